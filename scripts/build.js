@@ -1,0 +1,21 @@
+// Compiles src/ and writes oclif's manifest. oclif trusts a stale manifest, so the two always go together.
+import { spawnSync } from "node:child_process";
+import { rmSync, writeFileSync } from "node:fs";
+import { createRequire } from "node:module";
+import { join } from "node:path";
+import { fileURLToPath } from "node:url";
+import { Plugin, settings } from "@oclif/core";
+
+const root = fileURLToPath(new URL("..", import.meta.url));
+const manifestPath = join(root, "oclif.manifest.json");
+rmSync(join(root, "dist"), { recursive: true, force: true });
+rmSync(manifestPath, { force: true });
+
+const tsc = createRequire(import.meta.url).resolve("typescript/bin/tsc");
+const { status } = spawnSync(process.execPath, [tsc, "--project", root], { stdio: "inherit" });
+if (status !== 0) process.exit(status ?? 1);
+
+settings.enableAutoTranspile = false;
+const plugin = new Plugin({ root, type: "core", ignoreManifest: true, errorOnManifestCreate: true });
+await plugin.load();
+writeFileSync(manifestPath, JSON.stringify(plugin.manifest));

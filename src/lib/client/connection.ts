@@ -1,0 +1,315 @@
+import {
+  createInbox,
+  headers,
+  type Msg,
+  type NatsConnection,
+  PermissionViolationError,
+} from "@nats-io/nats-core";
+import { NatsConnectionImpl, setTransportFactory } from "@nats-io/nats-core/internal";
+import { formatDuration } from "../values/duration.js";
+import { NatsopsError } from "../values/errors.js";
+import { VERSION } from "../values/package.js";
+import { type Credentials, loadCredentials } from "./credentials.js";
+import type { Link } from "./dial/attempt.js";
+import { Dialler } from "./dial/dialler.js";
+import { combineFailures } from "./dial/failure.js";
+import type { ConnectOptions } from "./options.js";
+import { ServerPool } from "./pool.js";
+import { PendingRequests, type Reply, RequestError } from "./requests.js";
+import { type ServerAddress, urlOf } from "./servers.js";
+import { LinkTransport, type TransportOptions } from "./transport.js";
+
+export interface ConnectionHooks {
+  /** Hears of each step and request. No credentials reach it. */
+  trace?: (line: string) => void;
+  /** Closes the connection; whatever is waiting fails with the signal's reason. */
+  signal?: AbortSignal;
+}
+
+export interface RequestOptions {
+  headers?: Record<string, string>;
+  /** Time that the other side needs for the job itself, on top of the timeout. */
+  workTime?: number;
+  /** Runs when the timeout has passed. A reply that comes while it runs still counts. */
+  beforeGivingUp?: () => Promise<unknown>;
+}
+
+/** Fractions of the timeout: a quiet link is pinged, and one that stays quiet is dropped before requests expire. */
+const [WATCH_EVERY, PING_AFTER, DROP_AFTER] = [0.02, 0.2, 0.95];
+const NO_RESPONDERS = 503;
+const LINE_FEED = 0x0a;
+
+/** A logged-in connection. When its server dies or freezes, it tries the others once. */
+export class Connection {
+  /** The ids of servers that stopped answering while we were connected to them. */
+  readonly frozenServers = new Set<string>();
+
+  private nats!: NatsConnection;
+  private link!: Link;
+  private readonly pending = new PendingRequests();
+  private readonly closing = new AbortController();
+  private readonly inbox: string;
+  private watchdog: NodeJS.Timeout | undefined;
+  private quietSince = 0;
+  private pinged = false;
+  private messagesAtLastChunk = 0;
+  private outage: { over: Promise<void>; end: () => void } | undefined;
+
+  private constructor(
+    readonly timeout: number,
+    private readonly pool: ServerPool,
+    private readonly options: ConnectOptions,
+    private readonly hooks: ConnectionHooks,
+  ) {
+    this.inbox = createInbox(options.inboxPrefix);
+  }
+
+  /** `only` narrows the servers of the options down to one address. */
+  static async open(
+    options: ConnectOptions,
+    hooks: ConnectionHooks = {},
+    only?: ServerAddress,
+  ): Promise<Connection> {
+    const dialler = await Dialler.create(options);
+    const credentials = await loadCredentials(options);
+    const pool = new ServerPool(dialler, only ? [only] : dialler.servers);
+    const connection = new Connection(dialler.timeout, pool, options, hooks);
+    hooks.signal?.throwIfAborted();
+    hooks.signal?.addEventListener("abort", connection.onAbort);
+    try {
+      await connection.logIn(credentials);
+      return connection;
+    } catch (error) {
+      connection.close();
+      throw error;
+    }
+  }
+
+  get server(): { id: string; name: string; version: string; url: string } {
+    const { server_id: id, server_name: name = id, version } = this.link.greeting;
+    return { id, name, version, url: urlOf(this.link.server) };
+  }
+
+  /** One round trip to the server, in milliseconds. */
+  async roundTrip(): Promise<number> {
+    const start = performance.now();
+    await this.exchange("PING", {}, (_replyTo, done) => {
+      this.nats.flush().then(done, () => undefined);
+      return () => undefined;
+    });
+    return performance.now() - start;
+  }
+
+  request(subject: string, payload = "", options: RequestOptions = {}): Promise<Reply> {
+    return this.exchange<Reply>(subject, options, (replyTo, done) => {
+      this.publish(subject, payload, replyTo, options);
+      return done;
+    });
+  }
+
+  /** Hands each reply to `onReply`, until `enough` settles or the timeout passes in silence. */
+  async requestMany(
+    subject: string,
+    payload: string,
+    onReply: (reply: Reply) => void,
+    enough: Promise<void>,
+  ): Promise<void> {
+    try {
+      await this.exchange(subject, {}, (replyTo, done) => {
+        this.publish(subject, payload, replyTo, {});
+        enough.then(done, done);
+        return onReply;
+      });
+    } catch (error) {
+      if (!(error instanceof RequestError && error.failure === "timeout")) throw error;
+    }
+  }
+
+  close(reason: unknown = new NatsopsError("connection", "the connection is closed")): void {
+    if (this.closing.signal.aborted) return;
+    this.closing.abort(reason);
+    this.hooks.signal?.removeEventListener("abort", this.onAbort);
+    clearInterval(this.watchdog);
+    this.pending.fail(reason as Error);
+    this.outage?.end();
+    // Both are missing if we never got that far.
+    void (this.nats as NatsConnection | undefined)?.close();
+    (this.link as Link | undefined)?.destroy();
+  }
+
+  private readonly onAbort = (): void => this.close(this.hooks.signal?.reason);
+
+  private async logIn(credentials: Credentials): Promise<void> {
+    setTransportFactory({ factory: () => new LinkTransport() });
+    const { loginFailures } = this.pool;
+    for (;;) {
+      const failuresBefore = loginFailures.length;
+      try {
+        this.nats = await NatsConnectionImpl.connect(this.protocolOptions(credentials));
+        break;
+      } catch (error) {
+        this.closing.signal.throwIfAborted();
+        if (loginFailures.length === 0) throw error;
+        if (this.pool.isEmpty || loginFailures.length === failuresBefore)
+          throw combineFailures(loginFailures);
+      }
+    }
+    this.hooks.trace?.(
+      `Connected to ${this.server.url} (${this.server.name}, version ${this.server.version})`,
+    );
+    void this.followStatus();
+    this.nats.subscribe(`${this.inbox}.*`, { callback: (error, message) => this.onMessage(error, message) });
+    // After the poll for I/O, so that a stall of our own is not taken for the server's silence.
+    this.watchdog = setInterval(
+      () => setImmediate(() => this.watch()),
+      Math.min(this.timeout * WATCH_EVERY, 100),
+    );
+  }
+
+  private protocolOptions(credentials: Credentials): TransportOptions {
+    return {
+      // The pool picks the servers. nats.js gets a name that can never resolve, and no say in timeouts.
+      servers: "natsops.invalid",
+      ignoreClusterUpdates: true,
+      timeout: 2 ** 31 - 1,
+      maxReconnectAttempts: 1,
+      reconnectDelayHandler: () => 0,
+      name: this.options.connectionName ?? `natsops ${VERSION}`,
+      inboxPrefix: this.options.inboxPrefix,
+      authenticator: (nonce) => credentials(nonce, this.link.server.login),
+      links: {
+        loginTimeout: this.timeout,
+        open: async () => {
+          this.link = await this.pool.open(this.closing.signal);
+          this.hooks.trace?.(
+            `Logging in to ${this.server.url}, ${this.link.encrypted ? "over TLS" : "in plaintext"}`,
+          );
+          return this.link;
+        },
+        onLoginFailed: (link, cause) => this.pool.loginFailed(link, cause),
+        onData: (chunk) => this.onData(chunk),
+        onLost: () => this.onLost(),
+      },
+    };
+  }
+
+  /** Registers a request, and lets `send` start it. `send` returns what is to be done with each reply. */
+  private async exchange<T = void>(
+    subject: string,
+    { workTime = 0, beforeGivingUp }: RequestOptions,
+    send: (replyTo: string, done: (result: T) => void) => (reply: Reply) => void,
+  ): Promise<T> {
+    while (this.outage && !this.closing.signal.aborted) await this.outage.over;
+    this.closing.signal.throwIfAborted();
+    if (this.pending.size === 0) this.heard();
+
+    let id = 0;
+    try {
+      return await new Promise<T>((resolve, reject) => {
+        const patience = this.timeout + workTime;
+        const giveUp = (): void => {
+          reject(new RequestError("timeout", `no answer to ${subject} within ${formatDuration(patience)}`));
+        };
+        const onSilence = (): void => void Promise.resolve(beforeGivingUp?.()).then(giveUp, reject);
+        id = this.pending.add({
+          subject,
+          patience,
+          onReply: (reply) => onReply(reply),
+          onFailure: reject,
+          onSilence,
+        });
+        const onReply = send(`${this.inbox}.${id}`, resolve);
+      });
+    } finally {
+      this.pending.remove(id);
+    }
+  }
+
+  private publish(subject: string, payload: string, reply: string, options: RequestOptions): void {
+    this.hooks.trace?.(`>>> ${subject} ${payload}`);
+    const fields = options.headers && headers();
+    for (const [name, value] of Object.entries(options.headers ?? {})) fields?.set(name, value);
+    this.nats.publish(subject, payload, { reply, headers: fields });
+  }
+
+  private onMessage(error: Error | null, message: Msg): void {
+    if (error) {
+      const hint = "Allow it, or name a prefix that this user may use with --inbox-prefix.";
+      this.close(
+        new NatsopsError("connection", `not allowed to subscribe to replies at ${this.inbox}.*`, { hint }),
+      );
+      return;
+    }
+    const request = this.pending.answered(Number(message.subject.slice(this.inbox.length + 1)));
+    if (!request) return;
+    const data = Buffer.from(message.data.buffer, message.data.byteOffset, message.data.length);
+    try {
+      const fields = message.headers;
+      if (fields?.code === NO_RESPONDERS)
+        throw new RequestError("no-responders", `nothing answers ${request.subject}`);
+      this.hooks.trace?.(`<<< ${request.subject} ${data.length} bytes`);
+      request.onReply({ data, header: (name) => fields?.get(name) || undefined });
+    } catch (failure) {
+      request.onFailure(failure as Error);
+    }
+  }
+
+  private onData(chunk: Buffer): void {
+    this.heard();
+    // A large reply on a slow line is not silence.
+    const { inMsgs } = this.nats.stats();
+    if (inMsgs === this.messagesAtLastChunk && chunk.at(-1) !== LINE_FEED) this.pending.renew();
+    this.messagesAtLastChunk = inMsgs;
+  }
+
+  private heard(): void {
+    this.quietSince = performance.now();
+    this.pinged = false;
+  }
+
+  private watch(): void {
+    if (this.pending.size === 0 || this.outage) return;
+    const quiet = (performance.now() - this.quietSince) / this.timeout;
+    if (quiet >= PING_AFTER && !this.pinged) {
+      this.pinged = true;
+      this.quietSince = performance.now() - PING_AFTER * this.timeout; // The ping gets its full time.
+      this.nats.flush().catch(() => undefined);
+    } else if (quiet >= DROP_AFTER) {
+      this.frozenServers.add(this.server.id);
+      this.link.destroy();
+    } else {
+      this.pending.reportSilence();
+    }
+  }
+
+  private onLost(): void {
+    let end = (): void => undefined;
+    const over = new Promise<void>((resolve) => (end = resolve));
+    this.outage = { over, end };
+    const isFrozen = this.frozenServers.has(this.server.id);
+    this.pool.learn(this.link, this.nats.info?.connect_urls);
+    if (isFrozen) this.pool.forget(this.link);
+
+    const message = `lost the connection to ${this.server.url}${isFrozen ? ": it stopped answering" : ""}`;
+    const error = new RequestError("disconnected", message);
+    this.hooks.trace?.(message);
+    this.pending.fail(error);
+    void Promise.race([over.then(() => false), this.nats.closed().then(() => true)]).then((gaveUp) => {
+      if (gaveUp) this.close(new NatsopsError("connection", message));
+    });
+    if (this.pool.isEmpty) this.close(new NatsopsError("connection", message));
+  }
+
+  private async followStatus(): Promise<void> {
+    for await (const status of this.nats.status()) {
+      if (status.type === "reconnect") {
+        this.hooks.trace?.(`Reconnected to ${this.server.url}`);
+        this.outage?.end();
+        this.outage = undefined;
+      } else if (status.type === "error" && status.error instanceof PermissionViolationError) {
+        const { subject } = status.error;
+        this.pending.fail(new RequestError("denied", `not allowed to publish to ${subject}`), subject);
+      }
+    }
+  }
+}

@@ -1,0 +1,62 @@
+import { formatDuration } from "../values/duration.js";
+import type { Link } from "./dial/attempt.js";
+import type { Dialler } from "./dial/dialler.js";
+import { ConnectError, explainFailure } from "./dial/failure.js";
+import { learntFrom, type ServerAddress, urlOf } from "./servers.js";
+
+const LOGIN_HINT = "See which credentials are in use with: nats context info";
+
+/** The servers that one connection may use: those it was given, then those that they told it of. */
+export class ServerPool {
+  readonly loginFailures: ConnectError[] = [];
+  private readonly known: Map<string, ServerAddress>;
+
+  constructor(
+    private readonly dialler: Dialler,
+    servers: readonly ServerAddress[],
+  ) {
+    this.known = new Map(servers.map((server) => [urlOf(server), server]));
+  }
+
+  get isEmpty(): boolean {
+    return this.known.size === 0;
+  }
+
+  async open(signal: AbortSignal): Promise<Link> {
+    const link = await this.dialler.dial([...this.known.values()], signal);
+    if (link.encrypted) this.dialler.insistOnTls();
+    return link;
+  }
+
+  learn({ server }: Link, addresses: readonly string[] = []): void {
+    for (const address of addresses) {
+      try {
+        const learnt = learntFrom(server, address);
+        if (!this.known.has(urlOf(learnt))) this.known.set(urlOf(learnt), learnt);
+      } catch {
+        // What a server advertises badly cannot be dialled; the others still can.
+      }
+    }
+  }
+
+  forget({ server }: Link): void {
+    this.known.delete(urlOf(server));
+  }
+
+  loginFailed(link: Link, cause: unknown): void {
+    const { server } = link;
+    const failure =
+      cause === undefined
+        ? new ConnectError(
+            server,
+            "authentication",
+            `no answer within ${formatDuration(this.dialler.timeout)}`,
+          )
+        : explainFailure(server, "authentication", cause);
+    const isRefusal = failure.reason.startsWith("authorization");
+    this.loginFailures.push(
+      isRefusal ? new ConnectError(server, failure.stage, failure.reason, LOGIN_HINT) : failure,
+    );
+    this.forget(link);
+  }
+}
