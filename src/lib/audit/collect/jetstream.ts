@@ -1,0 +1,68 @@
+import { dataOf } from "../../monitor/monitor.js";
+import { pagesOf } from "../../monitor/paging.js";
+import type { JsonSlice } from "../../values/json-slice.js";
+import { type Capture, captured, type Job, type Source } from "./job.js";
+
+/** About how many streams and consumers to have in one reply; at a kilobyte each, that bounds its size. */
+const ASSETS_PER_PAGE = 2000;
+const MAX_ACCOUNTS_PER_PAGE = 1024;
+
+/**
+ * One paged JSZ gives the server's report, each account's, and every stream replica. Asking account by
+ * account, as natscli does, makes the server walk all of its streams each time.
+ */
+export function jetStreamJobs(source: Source): Job[] {
+  const { server, include } = source;
+  const wanted = {
+    jetstream_info: include.serverEndpoints,
+    account_jetstream_info: include.accountEndpoints,
+    stream_info: include.streams,
+  };
+  const types = Object.entries(wanted).flatMap(([type, isWanted]) => (isWanted ? [type] : []));
+  return server.jetstream && types.length > 0 ? [{ types, run: () => captureJetStream(source) }] : [];
+}
+
+async function* captureJetStream(source: Source): AsyncGenerator<Capture> {
+  const { monitor, server, include } = source;
+  const overview = await monitor.ask(server, "JSZ");
+  if (include.serverEndpoints && !include.details) yield captured(server, "jetstream_info", overview.bytes);
+  const storesPages = include.serverEndpoints && include.details;
+  if (!storesPages && !include.accountEndpoints && !include.streams) return;
+
+  const { streams, consumers } = include;
+  const options = {
+    accounts: true,
+    streams,
+    config: true,
+    raft: true,
+    consumer: streams && consumers,
+    direct_consumer: streams && consumers,
+  };
+  const how = { compress: true, pageSize: accountsPerPage(overview) };
+  for await (const page of pagesOf(monitor, server, "JSZ", options, how)) {
+    if (storesPages) yield captured(server, "jetstream_info", page.bytes);
+    for (const detail of page.get("data")?.get("account_details")?.items() ?? [])
+      yield* splitAccount(source, page, detail);
+  }
+}
+
+function accountsPerPage(overview: JsonSlice): number {
+  const { streams, consumers, accounts } = dataOf(overview);
+  const assetsPerAccount = (Number(streams) + Number(consumers)) / Number(accounts);
+  return Math.min(Math.ceil(ASSETS_PER_PAGE / (assetsPerAccount || 1)) || 1, MAX_ACCOUNTS_PER_PAGE);
+}
+
+function* splitAccount({ server, include }: Source, page: JsonSlice, detail: JsonSlice): Generator<Capture> {
+  // `name` is only a label in operator mode; `id` is what the other endpoints call the account.
+  const account = String(detail.get("id")?.value());
+  if (include.accountEndpoints) {
+    const reply = page.with({ data: detail.with({ stream_detail: undefined }) });
+    yield captured(server, "account_jetstream_info", reply.bytes, { account });
+  }
+  for (const stream of detail.get("stream_detail")?.items() ?? []) {
+    yield captured(server, "stream_info", stream.bytes, {
+      account,
+      stream: String(stream.get("name")?.value()),
+    });
+  }
+}

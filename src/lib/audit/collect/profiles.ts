@@ -1,0 +1,52 @@
+import { hasEndpoint } from "../../monitor/endpoints.js";
+import { dataOf } from "../../monitor/monitor.js";
+import { NatsopsError } from "../../values/errors.js";
+import type { JsonObject } from "../../values/json.js";
+import { isAtLeast } from "../../values/version.js";
+import { captured, type Job, type Source } from "./job.js";
+
+const CPU_PROFILE_SINCE = "2.10.19";
+
+/** Servers refuse to profile for longer. */
+const MAX_CPU_PROFILE = 15_000;
+
+/** The profiles that are ready at once, by `profile_name`. */
+const SNAPSHOTS: Record<string, JsonObject> = {
+  goroutine_1: { name: "goroutine", debug: 1 },
+  goroutine_2: { name: "goroutine", debug: 2 },
+  heap: { name: "heap" },
+  allocs: { name: "allocs" },
+  mutex: { name: "mutex" },
+  threadcreate: { name: "threadcreate" },
+  block: { name: "block" },
+};
+
+function profileJob({ monitor, server }: Source, name: string, options: JsonObject, workTime = 0): Job {
+  return {
+    types: ["profile"],
+    async *run() {
+      const { profile, error } = dataOf(
+        await monitor.ask(server, "PROFILEZ", options, { compress: true, workTime }),
+      );
+      if (error || typeof profile !== "string")
+        throw new NatsopsError("failed", `it gave no ${name} profile: ${String(error)}`);
+      yield captured(server, "profile", Buffer.from(profile, "base64"), { profile_name: name });
+    },
+  };
+}
+
+export function snapshotProfileJobs(source: Source): Job[] {
+  if (!hasEndpoint(source.server, "PROFILEZ")) return [];
+  return Object.entries(SNAPSHOTS).map(([name, options]) => profileJob(source, name, options));
+}
+
+/** As in natscli, a CPU profile runs for as long as the timeout is. */
+export function cpuProfileTime(timeout: number): number {
+  return Math.min(Math.ceil(timeout), MAX_CPU_PROFILE);
+}
+
+export function cpuProfileJobs(source: Source): Job[] {
+  if (!isAtLeast(source.server.ver, CPU_PROFILE_SINCE)) return [];
+  const time = cpuProfileTime(source.monitor.connection.timeout);
+  return [profileJob(source, "cpu", { name: "cpu", duration: time * 1e6 }, time)];
+}

@@ -1,0 +1,45 @@
+import { hasSafeListings } from "../monitor/endpoints.js";
+import { MASK, maskSecrets, maskUrlList } from "../values/secrets.js";
+import type { Capture } from "./collect/job.js";
+import { type Rewrite, rewriteJson } from "./rewrite.js";
+
+/** Most replies have none of these, and go into the archive byte for byte. */
+const MAY_HOLD_SECRET = /:\/\/|"(?:cmdline|jwt|authorized_user)"|S[UAONCX][A-Z2-7]{56}/;
+
+const SECRET_OPTION = /^--?(?:user|pass|auth)(?:$|=)/;
+const USER_NKEY = /^U[A-Z2-7]{55}$/;
+
+/** Takes credentials out of an artifact. `version` is that of the server that it came from. */
+export function scrub(capture: Capture, version: string): Capture {
+  if (capture.extension !== "json" || !MAY_HOLD_SECRET.test(capture.bytes.toString("latin1"))) return capture;
+
+  const showsTokens = !hasSafeListings(version);
+  let previousArgument = "";
+  let changes = 0;
+  const clean: Rewrite = (text, path) => {
+    const key = path.at(-1);
+    if (key === "cmdline") {
+      const masked = maskArgument(text, previousArgument);
+      previousArgument = masked;
+      return masked;
+    }
+    // A bearer JWT is all it takes to log in, and a signing key can make any JWT one. Unsigned, it is harmless.
+    if (key === "jwt" && path.includes("connections")) return text.replace(/[^.]*$/, MASK);
+    // Such a server gives a client's token as its user, and nothing tells the two apart.
+    if (key === "authorized_user" && showsTokens && !USER_NKEY.test(text)) return MASK;
+    return maskSecrets(text);
+  };
+
+  const bytes = rewriteJson(capture.bytes, (text, path) => {
+    const cleaned = clean(text, path);
+    if (cleaned !== text) changes++;
+    return cleaned;
+  });
+  return changes > 0 ? { ...capture, bytes } : capture;
+}
+
+function maskArgument(argument: string, previous: string): string {
+  if (SECRET_OPTION.test(previous) && !previous.includes("=")) return MASK;
+  const [, option = "", value = ""] = /^(--?[\w-]+=)?(.*)$/s.exec(argument) ?? [];
+  return option + (SECRET_OPTION.test(option) ? MASK : maskSecrets(maskUrlList(value)));
+}

@@ -1,0 +1,106 @@
+import { type Reply, RequestError } from "../client/requests.js";
+import { NatsopsError } from "../values/errors.js";
+import { isObject, parseJson } from "../values/json.js";
+import { abridge } from "../values/words.js";
+import { type AbsentServer, Census, type ServerStats } from "./census.js";
+import type { Server } from "./endpoints.js";
+import { dataOf, type Monitor } from "./monitor.js";
+
+const PING = "$SYS.REQ.SERVER.PING";
+const MAX_TRIES = 3;
+const SYSTEM_HINT = "Connect as a user of the system account, for example with --context or --creds.";
+
+export interface DiscoveryOptions {
+  /** Only the servers of this cluster. */
+  cluster?: string;
+  /** Hears of each server as soon as it answers, so that work need not wait for a silent one. */
+  onServer: (server: Server) => void;
+}
+
+/**
+ * Finds the servers, and returns those that should have answered and did not. It ends as soon as every
+ * server that any other knows of has answered, so it waits for the timeout only if one is missing.
+ */
+export async function discoverServers(
+  monitor: Monitor,
+  { cluster, onServer }: DiscoveryOptions,
+): Promise<AbsentServer[]> {
+  const census = new Census();
+  const lookups = new Set<Promise<void>>();
+  let finish = (): void => undefined;
+  const complete = new Promise<void>((resolve) => (finish = resolve));
+  const finishIfComplete = (): void => {
+    if (lookups.size === 0 && census.absent(cluster).length === 0) finish();
+  };
+
+  const onReply = (reply: Reply): void => {
+    const answer = parseAnswer(reply);
+    if (!answer || !census.add(answer.server, answer.statsz)) return;
+    if (cluster === undefined || answer.server.cluster === cluster) onServer(answer.server);
+    const lookup = lookBehindLeafs(monitor, answer.server, census).finally(() => {
+      lookups.delete(lookup);
+      finishIfComplete();
+    });
+    lookups.add(lookup);
+  };
+
+  for (let tries = 1; ; tries++) {
+    try {
+      await monitor.connection.requestMany(PING, "", onReply, complete);
+      break;
+    } catch (error) {
+      if (!(error instanceof RequestError)) throw error;
+      if (error.failure === "disconnected" && tries < MAX_TRIES) continue;
+      if (error.failure === "disconnected") throw error;
+      throw new NatsopsError("connection", `this user has no system rights: ${error.message}`, {
+        hint: SYSTEM_HINT,
+      });
+    }
+  }
+  await Promise.all(lookups);
+
+  const { servers } = census;
+  const absent = census.absent(cluster);
+  if (servers.length === 0)
+    throw new NatsopsError("timeout", `no server answered ${PING}`, { hint: SYSTEM_HINT });
+  if (cluster !== undefined && ![...servers, ...absent].some((server) => server.cluster === cluster)) {
+    const clusters = [...new Set(servers.flatMap((server) => server.cluster ?? []))].sort();
+    const hint = clusters.length > 0 ? `Clusters: ${abridge(clusters)}.` : "No server is in a cluster.";
+    throw new NatsopsError("not-found", `no server of cluster "${cluster}" answered`, { hint });
+  }
+  return absent;
+}
+
+function parseAnswer({ data }: Reply): { server: Server; statsz: ServerStats } | undefined {
+  try {
+    const { server, statsz } = parseJson(data.toString()) as { server?: unknown; statsz?: unknown };
+    const isServer =
+      isObject(server) && [server.id, server.name, server.ver].every((field) => typeof field === "string");
+    return isServer && isObject(statsz) ? { server: server as unknown as Server, statsz } : undefined;
+  } catch {
+    return undefined; // Anyone in the account can answer; only servers count.
+  }
+}
+
+/**
+ * A reply to PING does not mention leaf nodes, and not every leaf shares the system account. Those that do
+ * have subscribed to their own monitoring subjects across the link, which gives us their ids.
+ */
+async function lookBehindLeafs(monitor: Monitor, server: Server, census: Census): Promise<void> {
+  try {
+    const { leafnodes, system_account: account } = dataOf(await monitor.ask(server, "VARZ"));
+    if (!leafnodes) return;
+    const { leafs } = dataOf(
+      await monitor.ask(server, "LEAFZ", { account, subscriptions: true }, { compress: true }),
+    );
+    for (const leaf of (leafs ?? []) as { name?: string; subscriptions_list?: string[] }[]) {
+      const subjects = leaf.subscriptions_list ?? [];
+      const ids = subjects.flatMap(
+        (subject) => /^\$SYS\.REQ\.SERVER\.(N[A-Z2-7]{55})\.VARZ$/.exec(subject)?.[1] ?? [],
+      );
+      census.addBehindLeaf(server, leaf.name, ids);
+    }
+  } catch {
+    // Then the count of active servers is all we have. Whoever asks this server next will meet the same failure.
+  }
+}
