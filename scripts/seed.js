@@ -1,0 +1,42 @@
+// Fills a sandbox with streams, for the demo, the tests and the benchmarks.
+import { setTimeout as sleep } from "node:timers/promises";
+import { Connection } from "../dist/lib/client/connection.js";
+
+/** What a cluster says until news of a peer or a stream has spread: unavailable, no peers, stream not found. */
+const PASSING_ERRORS = [10008, 10005, 10059];
+const PATIENCE = 60_000;
+
+async function requestPatiently(connection, subject, payload) {
+  for (const deadline = Date.now() + PATIENCE; ; await sleep(50)) {
+    let problem;
+    try {
+      const { error, ...reply } = JSON.parse((await connection.request(subject, payload)).data);
+      if (!error) return reply;
+      problem = { isPassing: PASSING_ERRORS.includes(error.err_code), message: error.description };
+    } catch ({ failure, message }) {
+      // Creating can be repeated; a message that got no answer may have been stored.
+      const isRepeatable = failure === "timeout" && subject.startsWith("$JS.API.");
+      problem = { isPassing: failure === "no-responders" || isRepeatable, message };
+    }
+    if (!problem.isPassing || Date.now() > deadline) throw new Error(`${subject}: ${problem.message}`);
+  }
+}
+
+/** Calls `work` with a few JetStream operations on a connection to `server`. */
+export async function withJetStream(server, work) {
+  const connection = await Connection.open({ server, timeout: 10_000 });
+  const request = (subject, payload) => requestPatiently(connection, subject, payload);
+  try {
+    return await work({
+      addStream: (config) => request(`$JS.API.STREAM.CREATE.${config.name}`, JSON.stringify(config)),
+      addConsumer: (stream, name) =>
+        request(
+          `$JS.API.CONSUMER.DURABLE.CREATE.${stream}.${name}`,
+          JSON.stringify({ stream_name: stream, config: { durable_name: name, ack_policy: "explicit" } }),
+        ),
+      publish: request,
+    });
+  } finally {
+    connection.close();
+  }
+}

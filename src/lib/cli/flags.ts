@@ -1,0 +1,85 @@
+import { Args, Flags, type Interfaces } from "@oclif/core";
+import { CONTEXT_VARIABLE, SETTING_LIST } from "../client/settings/table.js";
+import { usageError } from "../values/errors.js";
+
+export const GLOBAL_GROUP = "GLOBAL";
+
+type AnyFlag = Interfaces.OptionFlag<string | undefined> | Interfaces.BooleanFlag<boolean>;
+
+function settingFlag({
+  kind,
+  char,
+  otherFlag,
+  variable,
+  help,
+  placeholder,
+}: (typeof SETTING_LIST)[number]): AnyFlag {
+  const common = {
+    char,
+    aliases: otherFlag ? [otherFlag] : [],
+    summary: variable ? `${help} ($${variable})` : help,
+    helpGroup: GLOBAL_GROUP,
+  };
+  if (kind !== "switch") return Flags.string({ ...common, helpValue: placeholder });
+  const flag = Flags.boolean({ ...common, allowNo: true });
+  return flag;
+}
+
+/** natscli's global flags. Their variables are read by the settings, which must know where a value came from. */
+export const globalFlags = {
+  ...(Object.fromEntries(SETTING_LIST.map((setting) => [setting.flag, settingFlag(setting)])) as object),
+  context: Flags.string({
+    summary: `Context to use, by name or as the path of its file ($${CONTEXT_VARIABLE})`,
+    helpValue: "NAME",
+    helpGroup: GLOBAL_GROUP,
+  }),
+  "no-context": Flags.boolean({
+    summary: "Use no context, even if one is selected",
+    helpGroup: GLOBAL_GROUP,
+  }),
+  trace: Flags.boolean({ summary: "Show each request, and the stack of an error", helpGroup: GLOBAL_GROUP }),
+};
+
+export function toggle(
+  summary: string,
+  char?: Interfaces.AlphabetLowercase,
+): Interfaces.BooleanFlag<boolean> {
+  return Flags.boolean({ summary, char, default: false });
+}
+
+/** A switch that is on unless `--no-…` is given. */
+export function onByDefault(summary: string): Interfaces.BooleanFlag<boolean> {
+  return Flags.boolean({ summary: `${summary} (on by default)`, default: true, allowNo: true });
+}
+
+export const jsonFlag = toggle("Print the result as JSON", "j");
+
+export function repeatable(summary: string, helpValue: string): Interfaces.OptionFlag<string[] | undefined> {
+  return Flags.string({ summary, helpValue, multiple: true, multipleNonGreedy: true });
+}
+
+interface Range {
+  min: number;
+  max: number;
+}
+
+export function parseInteger(text: string, { min, max }: Range): number {
+  const value = /^[-+]?\d+$/.test(text) ? Number(text) : NaN;
+  if (!(value >= min && value <= max))
+    throw usageError(`"${text}" is not a whole number from ${min} to ${max}`);
+  return value;
+}
+
+export const integerFlag = Flags.custom<number, Range & Record<string, unknown>>({
+  helpValue: "N",
+  parse: (text, _context, range) => Promise.resolve(parseInteger(text, range)),
+});
+
+// Left to itself, oclif fills an omitted argument from stdin.
+export function requiredArg(description: string): Interfaces.Arg<string> {
+  return Args.string({ description, required: true, ignoreStdin: true });
+}
+
+export function optionalArg(description: string): Interfaces.Arg<string | undefined> {
+  return Args.string({ description, ignoreStdin: true });
+}

@@ -1,0 +1,58 @@
+import type { Command, Config } from "@oclif/core";
+
+export type FlagSpec = Command.Flag.Cached;
+
+/** A topic or a command. The root is the topic with no words. */
+export interface CommandNode {
+  words: string[];
+  /** What else its last word may be typed as. */
+  otherNames: string[];
+  children: CommandNode[];
+  command?: Command.Loadable;
+}
+
+function otherNamesOf(declaration: unknown): string[] {
+  return (declaration as { otherNames?: string[] } | undefined)?.otherNames ?? [];
+}
+
+/**
+ * oclif has no aliases for topics, so both kinds are declared as `otherNames` and resolved level by level:
+ * a command's on its class, a topic's in package.json.
+ */
+export function buildTree(config: Config): CommandNode {
+  const root: CommandNode = { words: [], otherNames: [], children: [] };
+  for (const command of config.commands) {
+    let node = root;
+    for (const word of command.id.split(/[: ]/)) {
+      const words = [...node.words, word];
+      let child = node.children.find((each) => each.words.at(-1) === word);
+      if (!child) {
+        child = {
+          words,
+          otherNames: otherNamesOf(config.pjson.oclif.topics?.[words.join(":")]),
+          children: [],
+        };
+        node.children.push(child);
+      }
+      node = child;
+    }
+    Object.assign(node, { command, otherNames: otherNamesOf(command) });
+  }
+  return root;
+}
+
+export function namesOf({ words, otherNames }: CommandNode): string[] {
+  return [...words.slice(-1), ...otherNames];
+}
+
+export function commandsUnder(node: CommandNode): Command.Loadable[] {
+  return node.command ? [node.command] : node.children.flatMap(commandsUnder);
+}
+
+export function flagsUnder(node: CommandNode): FlagSpec[] {
+  return commandsUnder(node).flatMap((command) => Object.values(command.flags));
+}
+
+export function commandLineOf({ words }: CommandNode): string {
+  return ["nats", ...words].join(" ");
+}

@@ -1,0 +1,105 @@
+import { once } from "node:events";
+import type { WriteStream } from "node:tty";
+import { Chalk, type ChalkInstance } from "chalk";
+import type { Environment } from "../values/directories.js";
+import { stringifyJson } from "../values/json.js";
+import { maskSecrets } from "../values/secrets.js";
+import { escapeJson, escapeLine } from "./escape.js";
+import { ProgressBar } from "./progress.js";
+import { type Detail, detailLines, type Table, tableLines } from "./table.js";
+
+const BATCH_LENGTH = 64 * 1024;
+
+/** Results go to stdout; progress, warnings and errors to stderr. Foreign text is escaped on the way. */
+export class Output {
+  /** natscli's `--colors`. */
+  colorScheme: string | undefined;
+  /** Absent unless stderr is a terminal. */
+  readonly progress: ProgressBar | undefined;
+
+  private readonly style: ChalkInstance;
+  private readonly errorStyle: ChalkInstance;
+
+  constructor(
+    private readonly stdout: WriteStream,
+    private readonly stderr: WriteStream,
+    env: Environment,
+  ) {
+    const isCapable = (stream: WriteStream): boolean => stream.isTTY && env.TERM !== "dumb";
+    const styleOf = (stream: WriteStream): ChalkInstance =>
+      new Chalk({ level: isCapable(stream) && !env.NO_COLOR ? 1 : 0 });
+    this.style = styleOf(stdout);
+    this.errorStyle = styleOf(stderr);
+    this.progress = isCapable(stderr) ? new ProgressBar(stderr) : undefined;
+  }
+
+  /** Writes text that is already safe, and waits for a slow reader. */
+  async write(text: string): Promise<void> {
+    this.progress?.clear();
+    if (!this.stdout.write(text)) await once(this.stdout, "drain");
+  }
+
+  lines(...lines: string[]): Promise<void> {
+    return this.writeLines(lines.map(escapeLine));
+  }
+
+  table(table: Table): Promise<void> {
+    return this.writeLines(tableLines(table, this.style, this.colorScheme));
+  }
+
+  details(title: string, details: readonly Detail[]): Promise<void> {
+    return this.writeLines(detailLines(title, details, this.style));
+  }
+
+  json(value: unknown): Promise<void> {
+    return this.write(`${escapeJson(stringifyJson(value, 2))}\n`);
+  }
+
+  /** One line of JSON Lines. */
+  jsonLine(value: unknown): Promise<void> {
+    return this.write(`${escapeJson(stringifyJson(value))}\n`);
+  }
+
+  /** The same text as `json` of an array, with only one item in memory at a time. */
+  async jsonArray(items: AsyncIterable<unknown> | Iterable<unknown>): Promise<void> {
+    let opening = "[";
+    for await (const item of items) {
+      await this.write(`${opening}\n  ${escapeJson(stringifyJson(item, 2)).replaceAll("\n", "\n  ")}`);
+      opening = ",";
+    }
+    await this.write(opening === "[" ? "[]\n" : "\n]\n");
+  }
+
+  notice(message: string): void {
+    this.report("", message);
+  }
+
+  warn(message: string): void {
+    this.report(`nats: ${this.errorStyle.yellow("warning:")} `, message);
+  }
+
+  error(message: string, hint?: string): void {
+    this.report(`nats: ${this.errorStyle.red("error:")} `, message);
+    if (hint) this.notice(hint);
+  }
+
+  trace(message: string): void {
+    this.report(`${this.errorStyle.dim(new Date().toISOString().slice(11, 23))} `, message);
+  }
+
+  private report(prefix: string, message: string): void {
+    this.progress?.clear();
+    this.stderr.write(`${prefix}${escapeLine(maskSecrets(message))}\n`);
+  }
+
+  private async writeLines(lines: Iterable<string>): Promise<void> {
+    let batch = "";
+    for (const line of lines) {
+      batch += `${line}\n`;
+      if (batch.length < BATCH_LENGTH) continue;
+      await this.write(batch);
+      batch = "";
+    }
+    await this.write(batch);
+  }
+}

@@ -1,0 +1,39 @@
+import { spawn } from "node:child_process";
+import { once } from "node:events";
+import { readFileSync } from "node:fs";
+
+/** Runs a command to its end. Memory is the kernel's high-water mark, read every 20 ms; NaN without /proc. */
+export async function measure([command, ...args], env) {
+  const start = performance.now();
+  const child = spawn(command, args, { env, stdio: ["ignore", "ignore", "pipe"] });
+  let stderr = "";
+  child.stderr.on("data", (chunk) => (stderr = (stderr + chunk).slice(-2000)));
+  let megabytes = NaN;
+  const sampler = setInterval(() => (megabytes = peakMegabytes(child.pid) ?? megabytes), 20);
+  const [code] = await once(child, "close");
+  clearInterval(sampler);
+  if (code !== 0) throw new Error(`${command} exited ${code}: ${stderr}`);
+  return { seconds: (performance.now() - start) / 1000, megabytes };
+}
+
+function peakMegabytes(pid) {
+  try {
+    return (Number(/VmHWM:\s+(\d+)/.exec(readFileSync(`/proc/${pid}/status`, "utf8"))[1]) * 1024) / 1e6;
+  } catch {
+    return undefined;
+  }
+}
+
+/** Alternates the two, and returns the median time and the highest memory of each. */
+export async function sideBySide(rounds, runOurs, runTheirs) {
+  const [ours, theirs] = [[], []];
+  for (let round = 0; round < rounds; round++) {
+    theirs.push(await runTheirs());
+    ours.push(await runOurs());
+  }
+  const sumUp = (runs) => ({
+    seconds: runs.map(({ seconds }) => seconds).sort((a, b) => a - b)[Math.floor(rounds / 2)],
+    megabytes: Math.max(...runs.map(({ megabytes }) => megabytes)),
+  });
+  return { ours: sumUp(ours), theirs: sumUp(theirs) };
+}
