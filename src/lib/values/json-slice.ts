@@ -13,7 +13,7 @@ export class JsonSlice {
 
   constructor(readonly bytes: Buffer) {}
 
-  static of(value: string | number): JsonSlice {
+  static of(value: string | number | object): JsonSlice {
     return new JsonSlice(Buffer.from(JSON.stringify(value)));
   }
 
@@ -28,6 +28,11 @@ export class JsonSlice {
   /** The member of an object; undefined if there is none, or if this is no object. */
   get(key: string): JsonSlice | undefined {
     return this.members().get(key);
+  }
+
+  /** The members of an object; none if this is no object. */
+  entries(): Iterable<[string, JsonSlice]> {
+    return this.members();
   }
 
   /** The elements of an array; none if this is no array. */

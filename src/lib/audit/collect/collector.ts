@@ -7,11 +7,12 @@ import { Monitor } from "../../monitor/monitor.js";
 import { formatDuration } from "../../values/duration.js";
 import { NatsopsError, reasonOf } from "../../values/errors.js";
 import { count } from "../../values/words.js";
-import { accountJobs, accountTypes, listAccounts, serverJobs } from "./endpoints.js";
+import { accountJobs, accountTypes, listAccounts } from "./accounts.js";
 import { GapList } from "./gaps.js";
 import { jetStreamJobs } from "./jetstream.js";
 import { type Capture, clusterOf, type Job, type Selection, type Source } from "./job.js";
 import { cpuProfileJobs, cpuProfileTime, snapshotProfileJobs } from "./profiles.js";
+import { serverJobs } from "./server.js";
 
 export interface Progress {
   /** What is going on, in words. */
