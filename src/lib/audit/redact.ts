@@ -8,7 +8,8 @@ import type { Capture } from "./collect/job.js";
 import { rewriteJson } from "./rewrite.js";
 
 const IPV4 = /(?<![\d.])\d{1,3}(?:\.\d{1,3}){3}(?!\d)|(?<=\D\.)\d{1,3}(?:\.\d{1,3}){3}(?!\d)/g;
-const IPV6 = /(?<![\w:])[\da-f]{0,4}(?::[\da-f]{0,4}){2,7}(?:(?:\.\d{1,3}){3})?(?![\w])/gi;
+const IPV6 =
+  /(?:(?<![\w:])|(?<=[g-z_][\da-f]{0,4}:))[\da-f]{0,4}(?::[\da-f]{0,4}){2,8}(?:(?:\.\d{1,3}){3})?(?![\w])/gi;
 const USER_NKEY = /\bU[A-Z2-7]{55}\b/g;
 
 /** The fields that are replaced whole, and what their pseudonyms start with. */

@@ -1,7 +1,7 @@
 import { formatDuration } from "../values/duration.js";
 import type { Link } from "./dial/attempt.js";
 import type { Dialler } from "./dial/dialler.js";
-import { ConnectError, explainFailure } from "./dial/failure.js";
+import { ConnectError, explainFailure, lostAlert } from "./dial/failure.js";
 import { learntFrom, type ServerAddress, urlOf } from "./servers.js";
 
 const LOGIN_HINT = "See which credentials are in use with: nats context info";
@@ -44,19 +44,18 @@ export class ServerPool {
   }
 
   loginFailed(link: Link, cause: unknown): void {
-    const { server } = link;
-    const failure =
-      cause === undefined
-        ? new ConnectError(
-            server,
-            "authentication",
-            `no answer within ${formatDuration(this.dialler.timeout)}`,
-          )
-        : explainFailure(server, "authentication", cause);
-    const isRefusal = failure.reason.startsWith("authorization");
-    this.loginFailures.push(
-      isRefusal ? new ConnectError(server, failure.stage, failure.reason, LOGIN_HINT) : failure,
-    );
+    this.loginFailures.push(this.explainLogin(link, cause));
     this.forget(link);
+  }
+
+  private explainLogin({ server, greeting }: Link, cause: unknown): ConnectError {
+    const { timeout, hasClientCertificate } = this.dialler;
+    if (cause === undefined)
+      return new ConnectError(server, "authentication", `no answer within ${formatDuration(timeout)}`);
+    const failure =
+      (greeting.tls_verify && lostAlert(server, cause, hasClientCertificate)) ||
+      explainFailure(server, "authentication", cause);
+    const isRefusal = failure.reason.startsWith("authorization");
+    return isRefusal ? new ConnectError(server, failure.stage, failure.reason, LOGIN_HINT) : failure;
   }
 }

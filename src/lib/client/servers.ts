@@ -25,7 +25,7 @@ const SERVER_PORTS: Ports = { nats: 4222, tls: 4222, ws: 80, wss: 443 };
 const PROXY_PORTS: Ports = { socks5: 1080, socks5h: 1080 };
 
 const URL_PARTS =
-  /^(?:([a-z][a-z0-9+-]*):\/\/)?(?:(.*)@)?(\[[^\]]+\]|[^\s:/?#@[\]]+)(?::(\d*))?([/?]\S*)?$/is;
+  /^(?:([a-z][a-z0-9+-]*):\/\/)?(?:(.*)@)?(\[[^\]]+\]|[^\s:/?#@[\]]+)(?::(\d*))?((?!\/\/)[/?]\S*)?$/is;
 
 /** Not `URL`, which rewrites hosts, drops default ports and quotes its input, secrets and all, in errors. */
 function parseUrl(url: string, ports: Ports, shown: string): ServerAddress {

@@ -18,7 +18,7 @@ const FILE_NAME = process.platform === "win32" ? "nats-server.exe" : "nats-serve
 const OWN_BINARY_HINT = `Put nats-server ${VERSION} or later on PATH, or name one in NATS_SERVER_BIN.`;
 
 /** SHA-256 of the binary in each package. A build that is not listed here is never run. */
-const DIGESTS: Record<string, string> = {
+export const DIGESTS: Record<string, string> = {
   "linux-x64": "c67f0fb76603cbd7b59ae4103b37668e627dbf7b9f4bef121c60cfebce304fff",
 };
 

@@ -25,6 +25,16 @@ export function usageError(message: string, hint?: string): NatsopsError {
   return new NatsopsError("usage", message, { hint });
 }
 
+/** Runs `work`, and puts `subject` in front of what it has to complain of. */
+export function about<T>(subject: string, work: () => T): T {
+  try {
+    return work();
+  } catch (error) {
+    if (!(error instanceof NatsopsError)) throw error;
+    throw new NatsopsError(error.kind, `${subject}: ${error.message}`, { hint: error.hint, cause: error });
+  }
+}
+
 export function codeOf(error: unknown): string | undefined {
   return error instanceof Error && "code" in error && typeof error.code === "string" ? error.code : undefined;
 }

@@ -1,5 +1,5 @@
-import type { SecureContext } from "node:tls";
 import { formatDuration } from "../../values/duration.js";
+import { once } from "../../values/once.js";
 import { type ConnectOptions, DEFAULT_SERVER, DEFAULT_TIMEOUT, validateOptions } from "../options.js";
 import { parseProxy, parseServers, type ServerAddress } from "../servers.js";
 import { Attempt, type DialPlan, type Link } from "./attempt.js";
@@ -14,6 +14,7 @@ export class Dialler {
   private constructor(
     readonly servers: readonly ServerAddress[],
     readonly timeout: number,
+    readonly hasClientCertificate: boolean,
     private readonly plan: DialPlan,
   ) {}
 
@@ -23,12 +24,12 @@ export class Dialler {
     const material = await loadTlsMaterial(options);
     const { tlsFirst = false, tlsInsecure = false } = options;
     const hasTlsUrl = servers.some(({ scheme }) => scheme === "tls" || scheme === "wss");
-    let context: Promise<SecureContext> | undefined;
-    return new Dialler(servers, options.timeout ?? DEFAULT_TIMEOUT, {
+
+    return new Dialler(servers, options.timeout ?? DEFAULT_TIMEOUT, Boolean(material.cert), {
       requireTls: hasTlsUrl || tlsFirst || tlsInsecure || Boolean(material.ca ?? material.cert),
       tlsFirst,
       tlsInsecure,
-      tlsContext: () => (context ??= createTlsContext(material)),
+      tlsContext: once(() => createTlsContext(material)),
       proxy: options.socksProxy ? parseProxy(options.socksProxy) : undefined,
     });
   }

@@ -18,6 +18,12 @@ export class ConnectError extends NatsopsError {
 const TRUST_HINT = "Give the certificate of its authority with --tlsca.";
 const CLIENT_CERTIFICATE_HINT = "Give one that it trusts with --tlscert and --tlskey.";
 
+const NO_CLIENT_CERTIFICATE = ["the server requires a client certificate", CLIENT_CERTIFICATE_HINT] as const;
+const BAD_CLIENT_CERTIFICATE = [
+  "the server rejected the client certificate",
+  CLIENT_CERTIFICATE_HINT,
+] as const;
+
 const TLS_CAUSES: [code: RegExp, reason: string, hint?: string][] = [
   [/^CERT_HAS_EXPIRED/, "the server's certificate has expired"],
   [/^CERT_NOT_YET_VALID/, "the server's certificate is not yet valid", "Check the clocks of both machines."],
@@ -26,12 +32,8 @@ const TLS_CAUSES: [code: RegExp, reason: string, hint?: string][] = [
     "the server's certificate is signed by an unknown authority",
     TRUST_HINT,
   ],
-  [/ALERT_CERTIFICATE_REQUIRED/, "the server requires a client certificate", CLIENT_CERTIFICATE_HINT],
-  [
-    /ALERT_(BAD_CERTIFICATE|UNKNOWN_CA|CERTIFICATE_)/,
-    "the server rejected the client certificate",
-    CLIENT_CERTIFICATE_HINT,
-  ],
+  [/ALERT_CERTIFICATE_REQUIRED/, ...NO_CLIENT_CERTIFICATE],
+  [/ALERT_(BAD_CERTIFICATE|UNKNOWN_CA|CERTIFICATE_)/, ...BAD_CLIENT_CERTIFICATE],
 ];
 
 /** Explains an error from the socket, the TLS layer or a library, met in `stage`. */
@@ -52,6 +54,17 @@ export function explainFailure(server: ServerAddress, stage: Stage, error: unkno
     return new ConnectError(server, "TLS", code.slice("ERR_SSL_".length).toLowerCase().replaceAll("_", " "));
   }
   return new ConnectError(server, stage, reasonOf(error));
+}
+
+/** A server that hangs up while we write resets the line, and its alert about our certificate is lost. */
+export function lostAlert(
+  server: ServerAddress,
+  error: unknown,
+  hadCertificate: boolean,
+): ConnectError | undefined {
+  if (!/^(ECONNRESET|EPIPE)$/.test(codeOf(error) ?? "")) return undefined;
+  const [reason, hint] = hadCertificate ? BAD_CLIENT_CERTIFICATE : NO_CLIENT_CERTIFICATE;
+  return new ConnectError(server, "TLS", reason, hint);
 }
 
 /** One error for several servers that all failed. */

@@ -12,6 +12,7 @@ export interface Greeting {
   version: string;
   tls_required?: boolean;
   tls_available?: boolean;
+  tls_verify?: boolean;
   connect_urls?: string[];
   /** Only the greetings of gateway and leaf ports have these. */
   gateway?: string;

@@ -1,5 +1,4 @@
-import { homedir } from "node:os";
-import type { Environment } from "../../values/directories.js";
+import { type Environment, homeDirectory } from "../../values/directories.js";
 import { usageError } from "../../values/errors.js";
 import { isObject, type JsonObject } from "../../values/json.js";
 import { collectSettings, CONTEXT_SETTINGS, type Settings } from "./table.js";
@@ -74,7 +73,7 @@ export function expandPath(path: string, env: Environment): string {
       /\$(?:\{(\w+)\}|(\w+))/g,
       (whole, braced?: string, bare?: string) => env[braced ?? bare ?? ""] || whole,
     )
-    .replace(/^~(?=$|[/\\])/, () => env.HOME || homedir());
+    .replace(/^~(?=$|[/\\])/, () => homeDirectory(env));
 }
 
 /** The document with all of its settings replaced, and its other keys kept. */

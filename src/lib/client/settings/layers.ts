@@ -1,6 +1,6 @@
 import type { Environment } from "../../values/directories.js";
 import { parseDuration, toMilliseconds } from "../../values/duration.js";
-import { usageError } from "../../values/errors.js";
+import { about, usageError } from "../../values/errors.js";
 import type { ConnectOptions } from "../options.js";
 import { hasCredentials, withoutCredentials } from "../servers.js";
 import { COLOR_SCHEMES, collectSettings, SETTING_LIST, type SettingName, type Settings } from "./table.js";
@@ -81,7 +81,9 @@ function displacedBy(settings: Settings): SettingName[] {
 
 export function toConnectOptions({ timeout, colors, ...rest }: Settings): ConnectOptions {
   assertColorScheme(colors);
-  return timeout === undefined ? rest : { ...rest, timeout: toMilliseconds(parseDuration(timeout)) };
+  return timeout === undefined
+    ? rest
+    : { ...rest, timeout: toMilliseconds(about("the timeout", () => parseDuration(timeout))) };
 }
 
 export function assertColorScheme(scheme: string | undefined): void {
