@@ -1,0 +1,18 @@
+// What some tests need beyond Node. Each is falsy where it is absent, for `skipIf`.
+import { spawnSync } from "node:child_process";
+
+function runs(command, ...args) {
+  return spawnSync(command, args, { stdio: "ignore" }).status === 0;
+}
+
+/** natscli v0.5.0. */
+export const PEER = process.env.NATS_PEER;
+/** nats-server 2.9. */
+export const OLD_SERVER = process.env.NATS_OLD_SERVER_BIN;
+/** nats-server 2.15.3 or later. */
+export const NEW_SERVER = process.env.NATS_NEW_SERVER_BIN;
+
+export const hasOpenssl = runs("openssl", "version");
+export const hasZip = runs("zip", "-v") && runs("unzip", "-v");
+/** util-linux's `script`, which runs a command in a pseudo-terminal. */
+export const hasTerminal = runs("script", "-qec", "true", "/dev/null");

@@ -1,0 +1,80 @@
+import fc from "fast-check";
+import { describe, expect, it } from "vitest";
+import { formatDuration, parseDuration } from "../../src/lib/values/duration.js";
+import { NatsopsError } from "../../src/lib/values/errors.js";
+import { formatSize, parseSize } from "../../src/lib/values/size.js";
+import { isAtLeast } from "../../src/lib/values/version.js";
+
+const SECOND = 1_000_000_000n;
+
+describe("durations", () => {
+  it.each([
+    ["1y2M3w4d5h6m7s", ((365n + 60n + 21n + 4n) * 86_400n + 5n * 3600n + 6n * 60n + 7n) * SECOND],
+    ["1.5s", 1_500_000_000n],
+    [".5ms", 500_000n],
+    ["-1s", -SECOND],
+    ["0", 0n],
+    ["3µs", 3000n],
+    ["9223372036854775807ns", 2n ** 63n - 1n],
+  ])("reads %s", (text, nanoseconds) => {
+    expect(parseDuration(text)).toBe(nanoseconds);
+  });
+
+  it.each(["", "5", "s", "1x", "1s2", "1..5s", "1 s", "--1s", "293y"])("refuses %j", (text) => {
+    expect(() => parseDuration(text)).toThrow(NatsopsError);
+  });
+
+  it("adds up its parts, in any order", () => {
+    const seconds = { s: 1n, m: 60n, h: 3600n, d: 86_400n, w: 604_800n };
+    const part = fc.tuple(fc.bigInt(0n, 999n), fc.constantFrom(...Object.keys(seconds)));
+    fc.assert(
+      fc.property(fc.array(part, { minLength: 1 }), (parts) => {
+        const total = parts.reduce((sum, [amount, unit]) => sum + amount * seconds[unit] * SECOND, 0n);
+        expect(parseDuration(parts.flat().join(""))).toBe(total);
+      }),
+    );
+  });
+
+  it("prints what reads back within one percent", () => {
+    fc.assert(
+      fc.property(fc.double({ min: 0.1, max: 1e12, noNaN: true }), (milliseconds) => {
+        const readBack = Number(parseDuration(formatDuration(milliseconds))) / 1e6;
+        expect(Math.abs(readBack / milliseconds - 1)).toBeLessThan(0.01);
+      }),
+    );
+  });
+});
+
+describe("sizes", () => {
+  it.each([
+    ["512", 512n],
+    ["1GB", 2n ** 30n],
+    ["1.5 MiB", 1_572_864n],
+    ["64k", 65_536n],
+    ["-1", -1n],
+    ["9223372036854775807", 2n ** 63n - 1n],
+  ])("reads %s", (text, bytes) => {
+    expect(parseSize(text)).toBe(bytes);
+  });
+
+  it.each(["", "GB", "1.5", "-2", "1XB", "1e3", "8192PB"])("refuses %j", (text) => {
+    expect(() => parseSize(text)).toThrow(NatsopsError);
+  });
+
+  it("prints what reads back within five percent", () => {
+    fc.assert(
+      fc.property(fc.integer({ min: 1, max: 2 ** 52 }), (bytes) => {
+        expect(Math.abs(Number(parseSize(formatSize(bytes))) / bytes - 1)).toBeLessThanOrEqual(0.05);
+      }),
+    );
+  });
+});
+
+it.each([
+  ["2.10.0", "2.9.25", true],
+  ["2.9.25", "2.10.0", false],
+  ["2.14.0-RC.1", "2.14.0", true],
+  ["unknown", "0.0.0", false],
+])("version %s is at least %s: %s", (version, minimum, expected) => {
+  expect(isAtLeast(version, minimum)).toBe(expected);
+});
