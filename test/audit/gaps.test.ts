@@ -6,7 +6,8 @@ import { fails, NATS, nats, ok, run, shellLine, startNats } from "../support/cli
 import { tempFile, tempPath } from "../support/files.js";
 import { gatherLine } from "../support/gather.js";
 import { relay } from "../support/listeners.js";
-import { sandbox, sharedSandbox, startServer, SYSTEM_CONFIG } from "../support/servers.js";
+import { monitor, sandbox, sharedSandbox, startServer, SYSTEM_CONFIG } from "../support/servers.js";
+import { eventually } from "../support/wait.js";
 
 /** Gathers, expecting gaps that match `named` on stderr and are the same in the archive. */
 async function gatherWithGaps(url, named, flags = "") {
@@ -40,10 +41,11 @@ describe.each(["SIGSTOP", "SIGKILL"])("a server that gets %s costs only its own 
     process.kill(servers[2].pid, signal);
     const { archive, gaps, whole } = await gatherWithGaps(
       systemUrl,
-      /warning: (server n3|unnamed server): it did not answer within 2s/,
+      /warning: (server n3|unnamed server): it did not answer, though/,
     );
     expect([whole, gaps.length]).toEqual([["n1", "n2"], 1]);
     expect((await ok(nats(`audit info ${archive.path}`))).stdout).toMatch(/Gap: .*missing: everything/);
+    await fails(nats(`audit query ${archive.path} --server-name n3`), 4, "the capture has 1 gap");
   });
 
   it.each([
@@ -75,6 +77,70 @@ it("a frozen leaf node is named", async () => {
   expect(whole).toEqual(["n1"]);
 });
 
+it("servers that took the quorum with them are named", async () => {
+  const { systemUrl, servers } = await sandbox({ nodes: 3 });
+  for (const { pid } of servers.slice(1)) process.kill(pid, "SIGKILL");
+  await eventually(async () =>
+    expect((await monitor(servers[0], "jsz")).meta_cluster.leader).toBeUndefined(),
+  );
+  const { gaps } = await gatherWithGaps(systemUrl, "the JetStream meta group lists it");
+  expect(gaps.map(({ server }) => server).sort()).toEqual(["n2", "n3"]);
+});
+
+describe("what only the configuration still tells of", () => {
+  const local = (port) => `127.0.0.1:${port}`;
+
+  it("a gateway that is not connected is a gap, and is not waited for", async () => {
+    const { address } = await startServer(([own, dead]) => ({
+      ...SYSTEM_CONFIG,
+      gateway: {
+        name: "east",
+        listen: local(own),
+        gateways: [{ name: "west", url: `nats://${local(dead)}` }],
+      },
+    }));
+    const line = gatherLine(`sys:sys@${address}`, tempPath("a.zip"), "--no-server-profiles --timeout 1h");
+    await fails(nats(line), 6, /server of cluster west: .* a gateway to its cluster is configured/);
+  });
+
+  it("more routes than servers is a warning", async () => {
+    const { address } = await startServer((ports) => ({
+      ...SYSTEM_CONFIG,
+      cluster: {
+        name: "east",
+        listen: local(ports[0]),
+        routes: ports.map((port) => `nats://${local(port)}`),
+      },
+    }));
+    const line = gatherLine(`sys:sys@${address}`, tempPath("a.zip"), "--no-server-profiles --timeout 1h");
+    expect((await ok(nats(line))).stderr).toContain(
+      "cluster east is configured with 4 routes but has 1 server",
+    );
+  });
+});
+
+it("a user who may only ping gets one error, and keeps an earlier file", async () => {
+  const users = [{ user: "sys", password: "sys", permissions: { publish: "$SYS.REQ.SERVER.PING" } }];
+  const { address } = await startServer({ ...SYSTEM_CONFIG, accounts: { SYS: { users } } });
+  const path = tempFile("a.zip", "earlier");
+  await fails(
+    nats(gatherLine(`sys:sys@${address}`, path)),
+    3,
+    /^nats: error: nothing could be captured: this user may not ask for \w+\nAllow it to publish to .*\n$/,
+  );
+  expect(readFileSync(path, "utf8")).toBe("earlier");
+});
+
+it("a CPU profile that an earlier run left going is waited for", async () => {
+  const { systemUrl } = await sandbox();
+  const earlier = startNats(gatherLine(systemUrl, tempPath("a.zip"), "--timeout 4s --trace"));
+  await earlier.shown('"name":"cpu"');
+  earlier.child.kill("SIGKILL");
+  const path = tempPath("b.zip");
+  await ok(nats(gatherLine(systemUrl, path, "--timeout 5s")));
+  expect((await openArchive(path)).find({ profile_name: "cpu" })).toHaveLength(1);
+});
+
 describe("one endpoint", () => {
   it("that the user may not ask for is the only gap", async () => {
     const users = [
@@ -87,6 +153,10 @@ describe("one endpoint", () => {
       "--no-account-endpoints",
     );
     expect(gaps).toMatchObject([{ artifact_types: ["connections"] }]);
+
+    const unread = startNats(gatherLine(`sys:sys@${address}`, tempPath("a.zip"), "--no-server-profiles"));
+    unread.child.stdout.destroy();
+    await fails(unread.ended, 6, "this user may not ask for CONNZ");
   });
 
   it("that the server refuses is the only gap", async () => {
@@ -155,6 +225,10 @@ describe("on a single server", () => {
     const line = shellLine([...NATS, ...gatherLine(single.systemUrl, path, "--no-server-profiles")]);
     await fails(run(["sh", "-c", `ulimit -f 64; exec ${line}`]), 1, `cannot write ${path}: file too large`);
     expect([readdirSync(dirname(path)), readFileSync(path, "utf8")]).toEqual([["a.zip"], "earlier"]);
+  });
+
+  it("stdout is no place for an archive", async () => {
+    await fails(nats(gatherLine(single.systemUrl, "-")), 2, "cannot go to stdout");
   });
 
   it("a place that cannot be written is named before anything is asked", async () => {

@@ -5,7 +5,7 @@ import { rewriteJson } from "../../src/lib/audit/rewrite.js";
 import { scrub } from "../../src/lib/audit/scrub.js";
 import { Connection } from "../../src/lib/client/connection.js";
 import { everythingIn, itemsOf, openArchive } from "../support/archives.js";
-import { nats, natscli, ok } from "../support/cli.js";
+import { fails, nats, natscli, ok } from "../support/cli.js";
 import { tempDirectory, tempFile, tempPath } from "../support/files.js";
 import { gathered, gatherLine } from "../support/gather.js";
 import { createOperator } from "../support/operator.js";
@@ -42,7 +42,13 @@ describe("credentials never enter an archive", () => {
       }),
       { binary, args: ["--routes", route] },
     );
-    const everything = await everythingIn(await gathered(`nats://sys:hunter2@${server.address}`));
+    const path = tempPath("a.zip");
+    await fails(
+      nats(gatherLine(`nats://sys:hunter2@${server.address}`, path, "--no-server-profiles")),
+      6,
+      "cluster far",
+    );
+    const everything = await everythingIn(await openArchive(path));
     expect(everything).toContain("backup:nats://xxxxx@127.0.0.1");
     expect(everything).not.toContain("hunter2");
   });

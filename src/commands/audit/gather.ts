@@ -6,7 +6,7 @@ import { DEFAULT_CONCURRENCY, gather } from "../../lib/audit/gather.js";
 import { NatsCommand } from "../../lib/cli/command.js";
 import { integerFlag, jsonFlag, onByDefault, toggle } from "../../lib/cli/flags.js";
 import { interruptibly } from "../../lib/cli/interrupt.js";
-import { NatsopsError } from "../../lib/values/errors.js";
+import { NatsopsError, usageError } from "../../lib/values/errors.js";
 import { formatSize } from "../../lib/values/size.js";
 import { count } from "../../lib/values/words.js";
 
@@ -49,6 +49,7 @@ What cannot be had is recorded in the archive and named on stderr, and the exit 
 
   async run(): Promise<void> {
     const { flags } = await this.input(AuditGather);
+    if (flags.output === "-") throw usageError("an archive cannot go to stdout", "Give -o a file name.");
     const connection = await this.connectOptions();
     const bar = flags.progress ? this.output.progress : undefined;
     const result = await interruptibly((signal) =>
@@ -72,11 +73,11 @@ What cannot be had is recorded in the archive and named on stderr, and the exit 
       }),
     );
 
-    const { path, bytes, counts, gaps } = result;
+    const { path, bytes, counts, gaps, warnings } = result;
     const found = `${count(counts.servers, "server")}, ${count(counts.accounts, "account")} and ${count(counts.streams, "stream")}`;
     const summary = `Captured ${found}: ${count(counts.artifacts, "artifact")}, ${formatSize(bytes)}`;
     await (flags.json ? this.output.json(result) : this.output.lines(summary, `Archive created at: ${path}`));
-    for (const gap of gaps) this.output.warn(describeGap(gap));
+    for (const warning of [...warnings, ...gaps.map(describeGap)]) this.output.warn(warning);
     if (gaps.length > 0)
       throw new NatsopsError("partial", `the archive is incomplete: it has ${count(gaps.length, "gap")}`);
   }

@@ -46,6 +46,8 @@ export interface GatherResult {
   counts: Record<"artifacts" | "servers" | "accounts" | "streams", number>;
   /** Empty if the capture is complete. */
   gaps: Gap[];
+  /** Signs of a missing server that may have another cause. */
+  warnings: string[];
 }
 
 /**
@@ -76,7 +78,7 @@ export async function gather(options: GatherOptions): Promise<GatherResult> {
     };
 
     log(`Connected to ${metadata.connected_server_name} at ${metadata.connect_url}`);
-    const gaps = await new Collector(connection, {
+    const { gaps, warnings } = await new Collector(connection, {
       include,
       cluster,
       concurrency,
@@ -85,13 +87,14 @@ export async function gather(options: GatherOptions): Promise<GatherResult> {
       onProgress: (progress) => options.onProgress?.(progress),
     }).run();
 
+    for (const warning of warnings) log(`Warning: ${warning}`);
     const logText = lines.join("") + gaps.map((gap) => `Gap: ${maskSecrets(describeGap(gap))}\n`).join("");
     const asJson = (value: unknown): Buffer => Buffer.from(`${JSON.stringify(value, null, 2)}\n`);
     await store({ tags: { special: SPECIAL.metadata }, bytes: asJson(metadata), extension: "json" });
     await store(scrub({ tags: { special: SPECIAL.gaps }, bytes: asJson(gaps), extension: "json" }, VERSION));
     await store({ tags: { special: SPECIAL.log }, bytes: Buffer.from(logText), extension: "log" });
     const { artifacts, bytes } = await writer.close();
-    return { path: output, bytes, counts: { artifacts, ...tally.counts() }, gaps };
+    return { path: output, bytes, counts: { artifacts, ...tally.counts() }, gaps, warnings };
   } finally {
     connection?.close();
     await writer.abort();

@@ -1,3 +1,4 @@
+import { count } from "../values/words.js";
 import type { Server } from "./endpoints.js";
 
 /** The parts of a reply to `$SYS.REQ.SERVER.PING` that tell of other servers. */
@@ -23,6 +24,8 @@ export class Census {
   private readonly named = new Map<string, AbsentServer>();
   private readonly behindLeafs = new Map<string, AbsentServer>();
   private readonly gateways = new Set<string>();
+  private readonly configuredGateways = new Set<string>();
+  private readonly mostRoutes = new Map<string, number>();
 
   get servers(): Server[] {
     return [...this.answered.values()].map(({ server }) => server);
@@ -34,18 +37,29 @@ export class Census {
     this.answered.set(server.id, { server, stats });
 
     const meta = stats.jetstream?.meta;
-    for (const name of [meta?.leader, ...(meta?.replicas ?? []).map((replica) => replica.name)]) {
-      // A leader that has never heard from a peer has only a sentence for its name; the count covers those.
-      const isName = name && !name.startsWith("Server name unknown");
-      if (isName && !this.named.has(name))
-        this.named.set(name, { name, evidence: "the JetStream meta group lists it" });
-    }
+    this.addMetaPeers([meta?.leader, ...(meta?.replicas ?? []).map((replica) => replica.name)]);
     for (const { name } of stats.routes ?? []) {
       if (name)
         this.named.set(name, { name, cluster: server.cluster, evidence: `${server.name} has a route to it` });
     }
     for (const { name } of stats.gateways ?? []) this.gateways.add(name);
     return true;
+  }
+
+  addMetaPeers(names: readonly (string | undefined)[]): void {
+    for (const name of names) {
+      // A leader that has never heard from a peer has only a sentence for its name; the count covers those.
+      const isName = name && !name.startsWith("Server name unknown");
+      if (isName && !this.named.has(name))
+        this.named.set(name, { name, evidence: "the JetStream meta group lists it" });
+    }
+  }
+
+  /** Minutes after a server has died, only the configurations of the others still tell of it. */
+  addConfigured({ cluster }: Server, routes: readonly string[], gateways: readonly string[]): void {
+    if (cluster)
+      this.mostRoutes.set(cluster, Math.max(new Set(routes).size, this.mostRoutes.get(cluster) ?? 0));
+    for (const name of gateways) this.configuredGateways.add(name);
   }
 
   /** Notes servers that listen for system requests on the far side of a leaf connection. */
@@ -75,6 +89,24 @@ export class Census {
     for (let extra = silentClusters.length; extra < nameless; extra++)
       absent.push({ evidence: "the others count it" });
     return absent.filter((server) => cluster === undefined || (server.cluster ?? cluster) === cluster);
+  }
+
+  /** Clusters that no link leads to, so that there is no use in waiting for them. */
+  unlinkedClusters(cluster?: string): AbsentServer[] {
+    const known = new Set([...this.servers, ...this.absent()].map((server) => server.cluster));
+    return [...this.configuredGateways]
+      .filter((name) => !known.has(name) && name === (cluster ?? name))
+      .map((name) => ({ cluster: name, evidence: "a gateway to its cluster is configured" }));
+  }
+
+  /** No proof of a missing server, as two routes may lead to the same one. */
+  spareRoutes(cluster?: string): string[] {
+    return [...this.mostRoutes].flatMap(([name, routes]) => {
+      const { length } = this.servers.filter((server) => server.cluster === name);
+      return routes > length && name === (cluster ?? name)
+        ? `cluster ${name} is configured with ${routes} routes but has ${count(length, "server")}: the others may be down`
+        : [];
+    });
   }
 
   private countedByServers(): number {

@@ -3,8 +3,9 @@ import { NatsopsError } from "../values/errors.js";
 import { isObject, parseJson } from "../values/json.js";
 import { abridge } from "../values/words.js";
 import { type AbsentServer, Census, type ServerStats } from "./census.js";
+import { followClues } from "./clues.js";
 import type { Server } from "./endpoints.js";
-import { dataOf, type Monitor } from "./monitor.js";
+import type { Monitor } from "./monitor.js";
 
 const PING = "$SYS.REQ.SERVER.PING";
 const MAX_TRIES = 3;
@@ -17,14 +18,21 @@ export interface DiscoveryOptions {
   onServer: (server: Server) => void;
 }
 
+export interface Discovery {
+  /** Those that should have answered and did not. */
+  absent: AbsentServer[];
+  /** Signs of a missing server that may have another cause. */
+  doubts: string[];
+}
+
 /**
- * Finds the servers, and returns those that should have answered and did not. It ends as soon as every
- * server that any other knows of has answered, so it waits for the timeout only if one is missing.
+ * Finds the servers. It ends as soon as every server that any other knows of has answered, so it waits for the
+ * timeout only if one is missing.
  */
 export async function discoverServers(
   monitor: Monitor,
   { cluster, onServer }: DiscoveryOptions,
-): Promise<AbsentServer[]> {
+): Promise<Discovery> {
   const census = new Census();
   const lookups = new Set<Promise<void>>();
   let finish = (): void => undefined;
@@ -37,7 +45,7 @@ export async function discoverServers(
     const answer = parseAnswer(reply);
     if (!answer || !census.add(answer.server, answer.statsz)) return;
     if (cluster === undefined || answer.server.cluster === cluster) onServer(answer.server);
-    const lookup = lookBehindLeafs(monitor, answer.server, census).finally(() => {
+    const lookup = followClues(monitor, answer.server, answer.statsz, census).finally(() => {
       lookups.delete(lookup);
       finishIfComplete();
     });
@@ -60,7 +68,7 @@ export async function discoverServers(
   await Promise.all(lookups);
 
   const { servers } = census;
-  const absent = census.absent(cluster);
+  const absent = [...census.absent(cluster), ...census.unlinkedClusters(cluster)];
   if (servers.length === 0)
     throw new NatsopsError("timeout", `no server answered ${PING}`, { hint: SYSTEM_HINT });
   if (cluster !== undefined && ![...servers, ...absent].some((server) => server.cluster === cluster)) {
@@ -68,7 +76,7 @@ export async function discoverServers(
     const hint = clusters.length > 0 ? `Clusters: ${abridge(clusters)}.` : "No server is in a cluster.";
     throw new NatsopsError("not-found", `no server of cluster "${cluster}" answered`, { hint });
   }
-  return absent;
+  return { absent, doubts: absent.length > 0 ? [] : census.spareRoutes(cluster) };
 }
 
 function parseAnswer({ data }: Reply): { server: Server; statsz: ServerStats } | undefined {
@@ -79,28 +87,5 @@ function parseAnswer({ data }: Reply): { server: Server; statsz: ServerStats } |
     return isServer && isObject(statsz) ? { server: server as unknown as Server, statsz } : undefined;
   } catch {
     return undefined; // Anyone in the account can answer; only servers count.
-  }
-}
-
-/**
- * A reply to PING does not mention leaf nodes, and not every leaf shares the system account. Those that do
- * have subscribed to their own monitoring subjects across the link, which gives us their ids.
- */
-async function lookBehindLeafs(monitor: Monitor, server: Server, census: Census): Promise<void> {
-  try {
-    const { leafnodes, system_account: account } = dataOf(await monitor.ask(server, "VARZ"));
-    if (!leafnodes) return;
-    const { leafs } = dataOf(
-      await monitor.ask(server, "LEAFZ", { account, subscriptions: true }, { compress: true }),
-    );
-    for (const leaf of (leafs ?? []) as { name?: string; subscriptions_list?: string[] }[]) {
-      const subjects = leaf.subscriptions_list ?? [];
-      const ids = subjects.flatMap(
-        (subject) => /^\$SYS\.REQ\.SERVER\.(N[A-Z2-7]{55})\.VARZ$/.exec(subject)?.[1] ?? [],
-      );
-      census.addBehindLeaf(server, leaf.name, ids);
-    }
-  } catch {
-    // Then the count of active servers is all we have. Whoever asks this server next will meet the same failure.
   }
 }

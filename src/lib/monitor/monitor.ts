@@ -57,7 +57,12 @@ export class Monitor {
           throw new NatsopsError("not-found", "it can no longer be reached");
         if (error.failure === "disconnected" && tries === MAX_TRIES) throw error;
         if (error.failure === "denied")
-          this.hopeless.set(subject, new NatsopsError("connection", `this user may not ask for ${endpoint}`));
+          this.hopeless.set(
+            subject,
+            new NatsopsError("connection", `this user may not ask for ${endpoint}`, {
+              hint: "Allow it to publish to $SYS.REQ.SERVER.*.*.",
+            }),
+          );
         if (error.failure === "timeout")
           this.hopeless.set(subject, this.silence(`${endpoint} was not answered`));
       }

@@ -40,9 +40,12 @@ export class Collector {
   private readonly monitor: Monitor;
   private readonly limit: LimitFunction;
   private readonly gaps = new GapList();
+  private readonly warnings: string[] = [];
   private readonly sources: Source[] = [];
   private readonly progress = { step: "Capturing", done: 0, total: 0 };
   private storeFailure: { error: unknown } | undefined;
+  private hasStored = false;
+  private firstFailure: unknown;
 
   constructor(
     private readonly connection: Connection,
@@ -52,7 +55,7 @@ export class Collector {
     this.limit = pLimit(options.concurrency);
   }
 
-  async run(): Promise<Gap[]> {
+  async run(): Promise<{ gaps: Gap[]; warnings: string[] }> {
     const captures: Promise<void>[] = [];
     await this.discover((server) => {
       const source = { monitor: this.monitor, server, include: this.options.include };
@@ -64,15 +67,19 @@ export class Collector {
     // Last, so that the profiles show the servers' own work and not ours.
     if (this.options.include.serverProfiles) await this.profileCpus();
     if (this.storeFailure) throw this.storeFailure.error;
-    return this.gaps.toArray();
+    if (!this.hasStored && this.firstFailure) throw nothingCaptured(this.firstFailure);
+    return { gaps: this.gaps.toArray(), warnings: this.warnings };
   }
 
   private async discover(onServer: (server: Server) => void): Promise<void> {
-    const waited = formatDuration(this.connection.timeout);
     try {
-      for (const absent of await discoverServers(this.monitor, { cluster: this.options.cluster, onServer })) {
-        this.gaps.addAbsent(absent, `it did not answer within ${waited}, though ${absent.evidence}`);
-      }
+      const { absent, doubts } = await discoverServers(this.monitor, {
+        cluster: this.options.cluster,
+        onServer,
+      });
+      for (const server of absent)
+        this.gaps.addAbsent(server, `it did not answer, though ${server.evidence}`);
+      this.warnings.push(...doubts);
     } catch (error) {
       if (this.sources.length === 0) throw error;
       this.gaps.addAbsent({}, `not every server may have been found: ${reasonOf(error)}`);
@@ -89,7 +96,7 @@ export class Collector {
     const types = accountTypes(source);
     const listing = include.accountEndpoints ? this.limit(() => listAccounts(source)) : Promise.resolve([]);
     const accounts = listing.catch((error: unknown) => {
-      this.gaps.addFailed(server, { types }, reasonOf(error));
+      this.noteFailure(server, { types }, error);
       return [];
     });
 
@@ -139,16 +146,28 @@ export class Collector {
           if (!isRefusal(error)) this.abandon(error);
           throw error;
         });
+        this.hasStored = true;
       }
     } catch (error) {
-      this.gaps.addFailed(server, job, reasonOf(error));
+      this.noteFailure(server, job, error);
     }
+  }
+
+  private noteFailure(server: Server, job: Omit<Job, "run">, error: unknown): void {
+    this.firstFailure ??= error;
+    this.gaps.addFailed(server, job, reasonOf(error));
   }
 
   private abandon(error: unknown): void {
     this.storeFailure ??= { error };
     this.connection.close(error);
   }
+}
+
+/** An archive with nothing in it must not replace an earlier one. */
+function nothingCaptured(cause: unknown): NatsopsError {
+  const { kind = "failed", hint } = cause instanceof NatsopsError ? cause : {};
+  return new NatsopsError(kind, `nothing could be captured: ${reasonOf(cause)}`, { hint, cause });
 }
 
 function isRefusal(error: unknown): boolean {

@@ -1,3 +1,4 @@
+import { setTimeout as sleep } from "node:timers/promises";
 import { hasEndpoint } from "../../monitor/endpoints.js";
 import { dataOf } from "../../monitor/monitor.js";
 import { NatsopsError } from "../../values/errors.js";
@@ -21,13 +22,22 @@ const SNAPSHOTS: Record<string, JsonObject> = {
   block: { name: "block" },
 };
 
+/** A server takes one CPU profile at a time, and finishes it even if whoever asked has gone. */
+const BUSY = "already in use";
+const RETRY_EVERY = 250;
+
 function profileJob({ monitor, server }: Source, name: string, options: JsonObject, workTime = 0): Job {
+  const ask = async (): Promise<JsonObject> =>
+    dataOf(await monitor.ask(server, "PROFILEZ", options, { compress: true, workTime }));
   return {
     types: ["profile"],
     async *run() {
-      const { profile, error } = dataOf(
-        await monitor.ask(server, "PROFILEZ", options, { compress: true, workTime }),
-      );
+      const deadline = performance.now() + workTime + RETRY_EVERY;
+      let { profile, error } = await ask();
+      while (String(error).includes(BUSY) && performance.now() < deadline) {
+        await sleep(RETRY_EVERY);
+        ({ profile, error } = await ask());
+      }
       if (error || typeof profile !== "string")
         throw new NatsopsError("failed", `it gave no ${name} profile: ${String(error)}`);
       yield captured(server, "profile", Buffer.from(profile, "base64"), { profile_name: name });
