@@ -51,9 +51,11 @@ The server is NATS_SERVER_BIN, else a recent nats-server on PATH, else a pinned 
     if (flags.json && command.length > 0)
       throw usageError("--json cannot go with a command, which has stdout to itself");
     const onNotice = (message: string): void => this.output.notice(message);
+    this.output.progress?.update("Starting the servers", 0, 1);
     const sandbox = await interruptibly((signal) =>
       startSandbox({ ...flags, tlsKey: flags["tls-key"], onNotice, signal }),
     );
+    this.output.progress?.clear();
     try {
       if (command.length > 0) throw new QuietExit(await runChild(command, sandbox.env, this.output));
       await interruptibly(async (signal) => {

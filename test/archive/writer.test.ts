@@ -97,6 +97,7 @@ it("the reader finds, loads, pages and lists", async () => {
     archive.accounts(),
     archive.streams("A"),
   ]).toEqual([["east", "west"], ["n2"], ["A"], ["S"]]);
+  expect([archive.streams(), archive.find({ server: undefined })]).toEqual([["S"], archive.find()]);
 });
 
 it("a refused artifact does not spoil the archive", async () => {

@@ -57,6 +57,11 @@ describe.concurrent("contexts", () => {
     expect([user.selected(), (await ok(user.nats("context ls --names"))).stdout]).toEqual([undefined, "b\n"]);
   });
 
+  it("may name a file that is not there yet, with a warning", async () => {
+    const { stderr } = await ok(userWith().nats(`context add a -s ${server.url} --creds /no/such.creds`));
+    expect(stderr).toBe("nats: warning: there is no file /no/such.creds\n");
+  });
+
   it("can be unselected", async () => {
     const user = userWith({ a: BOB });
     expect((await ok(user.nats("context unselect -j"))).json).toEqual({ unselected: "a" });

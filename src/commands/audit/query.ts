@@ -69,6 +69,8 @@ If nothing matches, the values that exist are shown and the exit code is 4.`;
         );
       }
       for (const warning of reader.warnings) this.output.warn(warning);
+      const { length: gaps } = (await reader.gaps()) ?? [];
+      if (gaps > 0) this.output.warn(`the capture has ${count(gaps, "gap")}; see them with nats audit info`);
       const { matches, failure } = search(reader, patterns);
       if (failure && flags.json) await this.output.json([]);
       if (failure) throw failure;

@@ -124,7 +124,7 @@ export class ArchiveReader {
     return this.values("account");
   }
 
-  streams(account: string): string[] {
+  streams(account?: string): string[] {
     return this.values("stream", { account });
   }
 

@@ -23,7 +23,8 @@ export class TagIndex {
   }
 
   find(query: TagQuery): Artifact[] {
-    const terms = Object.entries(query).map(([label, wanted]) => {
+    const given = Object.entries(query).filter(([, wanted]) => wanted !== undefined);
+    const terms = given.map(([label, wanted]) => {
       const values = new Set<string | undefined>([wanted].flat());
       const lists = [...values].map((value = "") => this.byLabel.get(label)?.get(value) ?? []);
       return { label, values, lists, size: lists.reduce((sum, { length }) => sum + length, 0) };

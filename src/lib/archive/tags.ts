@@ -2,7 +2,7 @@
 export type Tags = Readonly<Record<string, string>>;
 
 /** Every label must match. A list offers alternatives for its label. Values are exact. */
-export type TagQuery = Readonly<Record<string, string | readonly string[]>>;
+export type TagQuery = Readonly<Record<string, string | readonly string[] | undefined>>;
 
 /** The `cluster` of a server that has none. */
 export const UNCLUSTERED = "unclustered";
@@ -16,6 +16,8 @@ export const SPECIAL = {
 } as const;
 
 export function describeQuery(query: TagQuery): string {
-  const terms = Object.entries(query).map(([label, values]) => `${label}:${[values].flat().join("|")}`);
+  const terms = Object.entries(query).flatMap(([label, values]) =>
+    values === undefined ? [] : `${label}:${[values].flat().join("|")}`,
+  );
   return terms.join(" ") || "the empty query";
 }

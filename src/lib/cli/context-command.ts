@@ -2,7 +2,7 @@ import { Flags } from "@oclif/core";
 import type { Context } from "../client/settings/context.js";
 import { reportSettings } from "../client/settings/report.js";
 import { overridingLayers, resolveContext } from "../client/settings/resolve.js";
-import { changeContext } from "../client/settings/save.js";
+import { changeContext, missingFiles } from "../client/settings/save.js";
 import { ContextStore } from "../client/settings/store.js";
 import { showSettings } from "../output/context/settings.js";
 import type { JsonObject } from "../values/json.js";
@@ -36,6 +36,7 @@ export abstract class ContextCommand extends NatsCommand {
     const context = await this.store.save(name, await changeContext(base, { ...flags, overrides }));
     if (flags.select) await this.store.select(name);
     await this.show(context, flags.json);
+    for (const path of missingFiles(context.document)) this.output.warn(`there is no file ${path}`);
   }
 
   /** Shows a context as it is stored, and says which variables will overrule it. */

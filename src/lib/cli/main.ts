@@ -16,8 +16,7 @@ export async function main(argv: readonly string[]): Promise<number> {
   const trace = argv.includes("--trace");
   process.stderr.on("error", () => undefined);
   process.stdout.prependListener("error", (error) => {
-    // A reader that has had enough, such as `head`, is no failure.
-    if (codeOf(error) === "EPIPE") process.exit(0);
+    if (codeOf(error) === "EPIPE") return; // See `Output.unread`.
     process.exit(
       reportError(new NatsopsError("failed", `cannot write the output: ${reasonOf(error)}`), output, trace),
     );

@@ -17,6 +17,12 @@ export class Output {
   /** Absent unless stderr is a terminal. */
   readonly progress: ProgressBar | undefined;
 
+  /**
+   * Aborts when the reader has had enough, as `head` does. Results are then dropped, and the command goes on to
+   * its verdict: a closed pipe must not turn a failed check into exit 0.
+   */
+  readonly unread: AbortSignal;
+
   private readonly style: ChalkInstance;
   private readonly errorStyle: ChalkInstance;
 
@@ -28,6 +34,9 @@ export class Output {
     const isCapable = (stream: WriteStream): boolean => stream.isTTY && env.TERM !== "dumb";
     const styleOf = (stream: WriteStream): ChalkInstance =>
       new Chalk({ level: isCapable(stream) && !env.NO_COLOR ? 1 : 0 });
+    const reader = new AbortController();
+    stdout.once("error", () => reader.abort());
+    this.unread = reader.signal;
     this.style = styleOf(stdout);
     this.errorStyle = styleOf(stderr);
     this.progress = isCapable(stderr) ? new ProgressBar(stderr) : undefined;
@@ -36,7 +45,16 @@ export class Output {
   /** Writes text that is already safe, and waits for a slow reader. */
   async write(text: string): Promise<void> {
     this.progress?.clear();
-    if (!this.stdout.write(text)) await once(this.stdout, "drain");
+    if (!this.unread.aborted && !this.stdout.write(text))
+      await once(this.stdout, "drain").catch(() => undefined);
+  }
+
+  /** Stops fetching what only goes to a reader who has left. */
+  async *whileRead<T>(items: AsyncIterable<T> | Iterable<T>): AsyncGenerator<T> {
+    for await (const item of items) {
+      yield item;
+      if (this.unread.aborted) return;
+    }
   }
 
   lines(...lines: string[]): Promise<void> {
@@ -63,7 +81,7 @@ export class Output {
   /** The same text as `json` of an array, with only one item in memory at a time. */
   async jsonArray(items: AsyncIterable<unknown> | Iterable<unknown>): Promise<void> {
     let opening = "[";
-    for await (const item of items) {
+    for await (const item of this.whileRead(items)) {
       await this.write(`${opening}\n  ${escapeJson(stringifyJson(item, 2)).replaceAll("\n", "\n  ")}`);
       opening = ",";
     }

@@ -1,3 +1,4 @@
+import { existsSync } from "node:fs";
 import { resolve } from "node:path";
 import type { JsonObject } from "../../values/json.js";
 import { DEFAULT_SERVER, validateOptions } from "../options.js";
@@ -30,6 +31,18 @@ export function assertStorable(settings: Settings): void {
   validateOptions(toConnectOptions(settings));
   if (settings.server) parseServers(settings.server);
   if (settings.socksProxy) parseProxy(settings.socksProxy);
+}
+
+/** The files that a context names and that are not there. */
+export function missingFiles(document: JsonObject): string[] {
+  const settings = storedSettings(document);
+  return CONTEXT_SETTINGS.flatMap(({ name, kind }) => {
+    const value = settings[name];
+    if (typeof value !== "string" || isKeyMaterial(value)) return [];
+    const isFile = kind === "path" || kind === "location" || (kind === "key" && parseReference(value));
+    const path = isFile && filePathOf(value);
+    return path && !existsSync(expandPath(path, process.env)) ? path : [];
+  });
 }
 
 /** Paths become absolute, as the context will be used from other directories. */

@@ -59,7 +59,7 @@ export async function showArtifacts(
   }
   if (format.json) return output.jsonArray(withContent());
 
-  for await (const { path, encoding, content } of withContent()) {
+  for await (const { path, encoding, content } of output.whileRead(withContent())) {
     await output.lines(`==> ${path} <==`);
     if (encoding === "json") await output.json(content);
     else if (encoding === "text") await output.write(`${escapeText(String(content)).trimEnd()}\n`);
