@@ -9,9 +9,10 @@ const layers = {
   client: ["values"],
   archive: ["values"],
   monitor: ["client", "values"],
-  sandbox: ["client", "values"],
+  tls: ["client", "values"],
+  sandbox: ["tls", "client", "values"],
   audit: ["archive", "monitor", "client", "values"],
-  output: ["audit", "archive", "monitor", "sandbox", "client", "values"],
+  output: ["audit", "archive", "monitor", "sandbox", "tls", "client", "values"],
 };
 const folders = [...Object.keys(layers), "cli", "commands"];
 

@@ -1,4 +1,4 @@
-// `npm run demo`: captures a real three-node cluster into an archive, and queries it by tag.
+// `npm run demo`: captures a real three-node cluster into an archive, queries it by tag, and checks its TLS.
 import { spawnSync } from "node:child_process";
 import { mkdtempSync } from "node:fs";
 import { tmpdir } from "node:os";
@@ -13,21 +13,26 @@ function say(text) {
   console.log(`\n# ${text}`);
 }
 
-async function fill({ servers: [server] }) {
-  await withJetStream(server.url("SHOP"), async ({ addStream, addConsumer, publish }) => {
+async function fill({ servers: [server], caFile: tlsCa }) {
+  await withJetStream({ server: server.url("SHOP"), tlsCa }, async ({ addStream, addConsumer, publish }) => {
     await addStream({ name: "ORDERS", subjects: ["orders.>"], num_replicas: 3, max_msgs: 100 });
     await addConsumer("ORDERS", "SHIP");
     await addConsumer("ORDERS", "MAIL");
     for (let order = 1; order <= 95; order++) await publish("orders.new", `order ${order}`);
   });
-  await withJetStream(server.url("BILLING"), async ({ addStream, publish }) => {
+  await withJetStream({ server: server.url("BILLING"), tlsCa }, async ({ addStream, publish }) => {
     await addStream({ name: "INVOICES", subjects: ["invoices.>"] });
     for (let invoice = 1; invoice <= 7; invoice++) await publish("invoices.sent", `invoice ${invoice}`);
   });
 }
 
-say("Starting three nats-server processes, with two accounts and their streams");
-const sandbox = await startSandbox({ nodes: 3, accounts: ["SHOP", "BILLING"], onNotice: console.error });
+say("Starting three nats-server processes, with TLS, two accounts and their streams");
+const sandbox = await startSandbox({
+  nodes: 3,
+  accounts: ["SHOP", "BILLING"],
+  ocsp: true,
+  onNotice: console.error,
+});
 const directory = mkdtempSync(join(tmpdir(), "natsops-demo-"));
 
 function nats(line) {
@@ -43,6 +48,10 @@ function nats(line) {
 
 try {
   await fill(sandbox);
+  say("The certificate chain of one server, with its stapled OCSP response");
+  nats("account tls --ocsp --no-pem");
+  say("The same verdict on every server of the cluster");
+  nats("account tls --all");
   say("Capturing the cluster, as a user of the system account; the CPU profiles take five seconds");
   nats("audit gather -o demo.zip");
 } finally {

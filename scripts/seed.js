@@ -22,9 +22,10 @@ async function requestPatiently(connection, subject, payload) {
   }
 }
 
-/** Calls `work` with a few JetStream operations on a connection to `server`. */
-export async function withJetStream(server, work) {
-  const connection = await Connection.open({ server, timeout: 10_000 });
+/** Calls `work` with a few JetStream operations on a connection to `target`, a URL or options. */
+export async function withJetStream(target, work) {
+  const options = typeof target === "string" ? { server: target } : target;
+  const connection = await Connection.open({ ...options, timeout: 10_000 });
   const request = (subject, payload) => requestPatiently(connection, subject, payload);
   try {
     return await work({

@@ -8,4 +8,6 @@ export { ArchiveWriter } from "./archive/writer.js";
 export { gather, type GatherOptions, type GatherResult } from "./audit/gather.js";
 export type { ConnectOptions } from "./client/options.js";
 export { type Sandbox, type SandboxOptions, type SandboxServer, startSandbox } from "./sandbox/sandbox.js";
+export { inspectTls, type TlsOptions } from "./tls/inspect.js";
+export type { TlsReport, TlsServerReport } from "./tls/report.js";
 export { type ErrorKind, NatsopsError } from "./values/errors.js";

@@ -89,6 +89,12 @@ export async function fails(command, code, message) {
   return result;
 }
 
+/** The options of a command for which it is `days` later. */
+export function daysLater(days) {
+  const preload = new URL("shifted-clock.js", import.meta.url);
+  return { env: { NODE_OPTIONS: `--import ${preload}`, TEST_CLOCK_SHIFT: String(days * 86_400_000) } };
+}
+
 export function shellLine(argv) {
   return argv.map((word) => `'${word.replaceAll("'", "'\\''")}'`).join(" ");
 }

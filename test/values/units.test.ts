@@ -1,6 +1,6 @@
 import fc from "fast-check";
 import { describe, expect, it } from "vitest";
-import { formatDuration, parseDuration } from "../../src/lib/values/duration.js";
+import { formatDuration, formatGoDuration, parseDuration } from "../../src/lib/values/duration.js";
 import { NatsopsError } from "../../src/lib/values/errors.js";
 import { formatSize, parseSize } from "../../src/lib/values/size.js";
 import { isAtLeast } from "../../src/lib/values/version.js";
@@ -8,6 +8,17 @@ import { isAtLeast } from "../../src/lib/values/version.js";
 const SECOND = 1_000_000_000n;
 
 describe("durations", () => {
+  it("in Go's form read back exactly", () => {
+    const anySize = fc.tuple(fc.bigInt(-(2n ** 62n), 2n ** 62n), fc.bigInt(0n, 62n)).map(([a, b]) => a >> b);
+    fc.assert(fc.property(anySize, (duration) => parseDuration(formatGoDuration(duration)) === duration));
+    expect([0n, 1500n, 90n * SECOND, 3600n * SECOND].map(formatGoDuration)).toEqual([
+      "0s",
+      "1.5µs",
+      "1m30s",
+      "1h0m0s",
+    ]);
+  });
+
   it.each([
     ["1y2M3w4d5h6m7s", ((365n + 60n + 21n + 4n) * 86_400n + 5n * 3600n + 6n * 60n + 7n) * SECOND],
     ["1.5s", 1_500_000_000n],

@@ -59,15 +59,21 @@ export abstract class NatsCommand extends Command {
     return { flags, args, rest: this.argv.slice(this.argv.indexOf("--") + 1) } as Input<T>;
   }
 
-  /** What to connect with: flags over variables over the context. */
-  protected async connectOptions(resolved?: ResolvedSettings): Promise<ConnectOptions> {
+  /** Flags over variables over the context. */
+  protected async effectiveOptions(resolved?: ResolvedSettings): Promise<ConnectOptions> {
     const settings = await usableSettings(resolved ?? (await resolveSettings(this.given, process.env)));
     this.output.colorScheme = settings.colors;
-    if (settings.tlsInsecure) {
+    return toConnectOptions(settings);
+  }
+
+  /** The same, for a command that logs in with them. */
+  protected async connectOptions(resolved?: ResolvedSettings): Promise<ConnectOptions> {
+    const options = await this.effectiveOptions(resolved);
+    if (options.tlsInsecure) {
       this.output.warn(
         "--tls-insecure: the server's certificate is not checked, so anyone on the way can pose as it",
       );
     }
-    return toConnectOptions(settings);
+    return options;
   }
 }

@@ -1,5 +1,6 @@
 import { Args, Flags, type Interfaces } from "@oclif/core";
 import { CONTEXT_VARIABLE, SETTING_LIST } from "../client/settings/table.js";
+import { parseDuration } from "../values/duration.js";
 import { usageError } from "../values/errors.js";
 
 export const GLOBAL_GROUP = "GLOBAL";
@@ -73,6 +74,15 @@ export function parseInteger(text: string, { min, max }: Range): number {
 export const integerFlag = Flags.custom<number, Range & Record<string, unknown>>({
   helpValue: "N",
   parse: (text, _context, range) => Promise.resolve(parseInteger(text, range)),
+});
+
+/** Gives nanoseconds. */
+export const durationFlag = Flags.custom<bigint>({
+  helpValue: "DURATION",
+  parse(text) {
+    const duration = parseDuration(text);
+    return duration < 0n ? Promise.reject(usageError(`"${text}" is negative`)) : Promise.resolve(duration);
+  },
 });
 
 // Left to itself, oclif fills an omitted argument from stdin.

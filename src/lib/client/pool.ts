@@ -29,13 +29,8 @@ export class ServerPool {
   }
 
   learn({ server }: Link, addresses: readonly string[] = []): void {
-    for (const address of addresses) {
-      try {
-        const learnt = learntFrom(server, address);
-        if (!this.known.has(urlOf(learnt))) this.known.set(urlOf(learnt), learnt);
-      } catch {
-        // What a server advertises badly cannot be dialled; the others still can.
-      }
+    for (const learnt of learntFrom(server, addresses)) {
+      if (!this.known.has(urlOf(learnt))) this.known.set(urlOf(learnt), learnt);
     }
   }
 

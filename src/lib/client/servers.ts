@@ -22,6 +22,8 @@ export interface ServerAddress {
 type Ports = Readonly<Record<string, number>>;
 
 const SERVER_PORTS: Ports = { nats: 4222, tls: 4222, ws: 80, wss: 443 };
+const HTTP_PORTS: Ports = { http: 80, https: 443 };
+const ANY_PORTS: Ports = { ...SERVER_PORTS, "nats-route": 6222, "nats-leaf": 7422, ...HTTP_PORTS };
 const PROXY_PORTS: Ports = { socks5: 1080, socks5h: 1080 };
 
 const URL_PARTS =
@@ -61,10 +63,18 @@ function splitList(list: string): string[] {
     .filter(Boolean);
 }
 
-export function parseServers(list: string): ServerAddress[] {
-  const servers = splitList(list).map((url) => parseUrl(url, SERVER_PORTS, maskUrlList(list)));
+/** With `anyPort`, it also takes the URLs of ports that are not for clients. */
+export function parseServers(list: string, { anyPort = false } = {}): ServerAddress[] {
+  if (typeof list !== "string") throw usageError("the servers must be one string, with commas between them");
+  const servers = splitList(list).map((url) =>
+    parseUrl(url, anyPort ? ANY_PORTS : SERVER_PORTS, maskUrlList(list)),
+  );
   if (servers.length === 0) throw usageError(`"${list}" names no server`);
   return servers;
+}
+
+export function parseHttpUrl(url: string): ServerAddress {
+  return parseUrl(url.trim(), HTTP_PORTS, maskUrlList(url));
 }
 
 export function parseProxy(url: string): ServerAddress {
@@ -83,10 +93,16 @@ export function withoutCredentials(list: string): string {
     : list;
 }
 
-/** A server that `origin` told us of. It inherits the login and, if it is a bare IP, the name to verify. */
-export function learntFrom(origin: ServerAddress, hostAndPort: string): ServerAddress {
-  const { host, port } = parseUrl(hostAndPort, SERVER_PORTS, hostAndPort);
-  return { ...origin, host, port, tlsName: isIP(host) && !isIP(origin.tlsName) ? origin.tlsName : host };
+/** The servers that `origin` told us of. Each inherits the login and, if it is a bare IP, the name to verify. */
+export function learntFrom(origin: ServerAddress, advertised: unknown): ServerAddress[] {
+  return (Array.isArray(advertised) ? advertised : []).flatMap((address) => {
+    try {
+      const { host, port } = parseUrl(String(address), SERVER_PORTS, "");
+      return { ...origin, host, port, tlsName: isIP(host) && !isIP(origin.tlsName) ? origin.tlsName : host };
+    } catch {
+      return []; // What a server advertises badly cannot be dialled; the others still can.
+    }
+  });
 }
 
 export function isWebSocket({ scheme }: ServerAddress): boolean {

@@ -10,27 +10,14 @@ import {
 import { promisify } from "node:util";
 import * as asn1 from "asn1js";
 import * as pki from "pkijs";
+import { GENERAL_NAME, OID } from "../tls/x509/oids.js";
 import type { KeyType } from "./key-types.js";
 
-const OID = {
-  commonName: "2.5.4.3",
-  subjectKeyId: "2.5.29.14",
-  keyUsage: "2.5.29.15",
-  alternativeNames: "2.5.29.17",
-  basicConstraints: "2.5.29.19",
-  authorityKeyId: "2.5.29.35",
-  extendedKeyUsage: "2.5.29.37",
-  authorityAccess: "1.3.6.1.5.5.7.1.1",
-  serverAuth: "1.3.6.1.5.5.7.3.1",
-  clientAuth: "1.3.6.1.5.5.7.3.2",
-  ocsp: "1.3.6.1.5.5.7.48.1",
-};
 const SIGNATURE_OIDS: Record<string, string> = {
   rsa: "1.2.840.113549.1.1.11",
   ec: "1.2.840.10045.4.3.2",
   ed25519: "1.3.101.112",
 };
-const [DNS_NAME, URI, IP_ADDRESS] = [2, 6, 7] as const;
 const [DIGITAL_SIGNATURE, CERTIFICATE_AND_CRL_SIGNING] = [0x80, 0x06];
 const HOUR = 3_600_000;
 
@@ -76,9 +63,9 @@ function keyId(key: KeyObject): asn1.OctetString {
 }
 
 function alternativeName(name: string): pki.GeneralName {
-  if (!/^[\d.]+$/.test(name)) return new pki.GeneralName({ type: DNS_NAME, value: name });
+  if (!/^[\d.]+$/.test(name)) return new pki.GeneralName({ type: GENERAL_NAME.dns, value: name });
   const value = new asn1.OctetString({ valueHex: Uint8Array.from(name.split("."), Number) });
-  return new pki.GeneralName({ type: IP_ADDRESS, value });
+  return new pki.GeneralName({ type: GENERAL_NAME.ip, value });
 }
 
 /** A throwaway certificate authority. pkijs lays the structures out and Node signs, as only Node has Ed25519. */
@@ -147,7 +134,7 @@ export class Authority {
     if (ocspUrl) {
       const access = new pki.AccessDescription({
         accessMethod: OID.ocsp,
-        accessLocation: new pki.GeneralName({ type: URI, value: ocspUrl }),
+        accessLocation: new pki.GeneralName({ type: GENERAL_NAME.uri, value: ocspUrl }),
       });
       extensions.push(
         extension(OID.authorityAccess, new pki.InfoAccess({ accessDescriptions: [access] }).toSchema()),

@@ -4,11 +4,10 @@ import type { AddressInfo } from "node:net";
 import { buffer } from "node:stream/consumers";
 import * as asn1 from "asn1js";
 import * as pki from "pkijs";
+import { OID } from "../tls/x509/oids.js";
 import type { Authority } from "./authority.js";
 import { LOOPBACK } from "./ports.js";
 
-const BASIC_RESPONSE = "1.3.6.1.5.5.7.48.1.1";
-const NONCE = "1.3.6.1.5.5.7.48.1.2";
 const [SUCCESSFUL, MALFORMED_REQUEST] = [0, 1];
 const [GOOD, UNKNOWN] = [0, 2];
 const CONTEXT_SPECIFIC = 3;
@@ -63,7 +62,7 @@ function answer({ tbsRequest }: pki.OCSPRequest, authority: Authority): pki.OCSP
       nextUpdate: new Date(now.getTime() + VALID_FOR),
     });
   });
-  const nonce = tbsRequest.requestExtensions?.find(({ extnID }) => extnID === NONCE);
+  const nonce = tbsRequest.requestExtensions?.find(({ extnID }) => extnID === OID.ocspNonce);
   const data = new pki.ResponseData({
     responderID: authority.name,
     producedAt: now,
@@ -81,6 +80,6 @@ function answer({ tbsRequest }: pki.OCSPRequest, authority: Authority): pki.OCSP
   const response = new asn1.OctetString({ valueHex: basic.toSchema().toBER() });
   return new pki.OCSPResponse({
     responseStatus: new asn1.Enumerated({ value: SUCCESSFUL }),
-    responseBytes: new pki.ResponseBytes({ responseType: BASIC_RESPONSE, response }),
+    responseBytes: new pki.ResponseBytes({ responseType: OID.ocspBasic, response }),
   });
 }

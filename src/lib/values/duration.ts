@@ -2,7 +2,8 @@ import { usageError } from "./errors.js";
 
 const MILLISECOND = 1_000_000n;
 const SECOND = 1000n * MILLISECOND;
-const HOUR = 3600n * SECOND;
+const MINUTE = 60n * SECOND;
+const HOUR = 60n * MINUTE;
 const DAY = 24n * HOUR;
 const MAX_NANOSECONDS = 2n ** 63n - 1n;
 
@@ -15,7 +16,7 @@ const UNITS = new Map(
     μs: 1000n,
     ms: MILLISECOND,
     s: SECOND,
-    m: 60n * SECOND,
+    m: MINUTE,
     h: HOUR,
     d: DAY,
     D: DAY,
@@ -53,6 +54,19 @@ export function parseDuration(text: string): bigint {
 
 export function toMilliseconds(nanoseconds: bigint): number {
   return Number(nanoseconds) / Number(MILLISECOND);
+}
+
+/** The exact form that Go prints, as in `168h0m0s`. */
+export function formatGoDuration(nanoseconds: bigint): string {
+  if (nanoseconds < 0n) return `-${formatGoDuration(-nanoseconds)}`;
+  const decimal = (amount: bigint, unit: bigint): string =>
+    `${amount / unit}.${String((amount % unit) + unit).slice(1)}`.replace(/\.?0*$/, "");
+  if (nanoseconds === 0n) return "0s";
+  if (nanoseconds < 1000n) return `${nanoseconds}ns`;
+  if (nanoseconds < MILLISECOND) return `${decimal(nanoseconds, 1000n)}µs`;
+  if (nanoseconds < SECOND) return `${decimal(nanoseconds, MILLISECOND)}ms`;
+  const [hours, minutes] = [nanoseconds / HOUR, (nanoseconds / MINUTE) % 60n];
+  return `${hours ? `${hours}h` : ""}${hours || minutes ? `${minutes}m` : ""}${decimal(nanoseconds % MINUTE, SECOND)}s`;
 }
 
 /** A short, rounded form for people: `412µs`, `1.25s`, `2h5m`. */

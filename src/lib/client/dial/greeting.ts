@@ -15,8 +15,12 @@ export interface Greeting {
   tls_verify?: boolean;
   connect_urls?: string[];
   /** Only the greetings of gateway and leaf ports have these. */
-  gateway?: string;
+  gateway_urls?: string[];
   leafnode_urls?: string[];
+}
+
+export function offersTls({ tls_required, tls_available }: Greeting): boolean {
+  return Boolean(tls_required) || Boolean(tls_available);
 }
 
 /** Reads the first line, and leaves the stream paused at the byte after it. */

@@ -90,10 +90,23 @@ export async function systemRoots(): Promise<string[]> {
   return roots;
 }
 
-export async function createTlsContext(material: TlsMaterial): Promise<tls.SecureContext> {
+export async function createTlsContext(
+  material: TlsMaterial,
+  more: tls.SecureContextOptions = {},
+): Promise<tls.SecureContext> {
   // As in Go, any certificate in the CA file ends a chain, whether or not it is self-signed.
-  const options = { ...material, ca: material.ca ?? (await systemRoots()), allowPartialTrustChain: true };
+  const options = {
+    ...material,
+    ca: material.ca ?? (await systemRoots()),
+    allowPartialTrustChain: true,
+    ...more,
+  };
   return tls.createSecureContext(options);
+}
+
+/** TLS has no place for an IP address as the name that a client asks for. */
+export function serverNameFor(name: string): string | undefined {
+  return isIP(name) ? undefined : name.replace(/\.$/, "");
 }
 
 /** Goes by the alternative names alone, as Go does; Node would fall back to the common name. */
