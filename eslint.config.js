@@ -9,10 +9,11 @@ const layers = {
   client: ["values"],
   archive: ["values"],
   monitor: ["client", "values"],
+  jetstream: ["client", "values"],
   tls: ["client", "values"],
   sandbox: ["tls", "client", "values"],
   audit: ["archive", "monitor", "client", "values"],
-  output: ["audit", "archive", "monitor", "sandbox", "tls", "client", "values"],
+  output: ["audit", "jetstream", "archive", "monitor", "sandbox", "tls", "client", "values"],
 };
 const folders = [...Object.keys(layers), "cli", "commands"];
 

@@ -1,5 +1,6 @@
 import { NatsCommand } from "../lib/cli/command.js";
-import { jsonFlag, optionalArg, parseInteger } from "../lib/cli/flags.js";
+import { jsonFlag, optionalArg } from "../lib/cli/flags.js";
+import { parseInt64 } from "../lib/values/integer.js";
 import { measureRoundTrips } from "../lib/client/rtt.js";
 import { roundTripsJson, showRoundTrips } from "../lib/output/rtt.js";
 import { NatsopsError } from "../lib/values/errors.js";
@@ -19,7 +20,7 @@ export default class Rtt extends NatsCommand {
 
   async run(): Promise<void> {
     const { args, flags } = await this.input(Rtt);
-    const iterations = parseInteger(args.iterations ?? "5", { min: 1, max: 1_000_000 });
+    const iterations = Number(parseInt64(args.iterations ?? "5", 1, 1_000_000));
     const servers = await measureRoundTrips(await this.connectOptions(), iterations, this.hooks);
     await (flags.json ? this.output.json(roundTripsJson(servers)) : showRoundTrips(this.output, servers));
 

@@ -1,5 +1,5 @@
 import { Command, type Interfaces } from "@oclif/core";
-import type { ConnectionHooks } from "../client/connection.js";
+import type { Connection, ConnectionHooks } from "../client/connection.js";
 import type { ConnectOptions } from "../client/options.js";
 import { assertColorScheme, mergeLayers, toConnectOptions } from "../client/settings/layers.js";
 import {
@@ -38,6 +38,17 @@ export abstract class NatsCommand extends Command {
   protected given: GivenSettings = { flags: {} };
   protected hooks: ConnectionHooks = {};
 
+  private connection: Connection | undefined;
+
+  /** Runs the command, and closes what it has opened. */
+  async execute(): Promise<void> {
+    try {
+      await this.run();
+    } finally {
+      this.connection?.close();
+    }
+  }
+
   /** Parses and checks the command line. Every command starts with this. */
   protected async input<T extends typeof NatsCommand>(command: T): Promise<Input<T>> {
     const commandLine = `nats ${(this.id ?? "").replaceAll(":", " ")}`;
@@ -66,7 +77,13 @@ export abstract class NatsCommand extends Command {
     return toConnectOptions(settings);
   }
 
-  /** The same, for a command that logs in with them. */
+  /** The command's one connection, which is opened when it is first needed. */
+  protected async connect(): Promise<Connection> {
+    const client = await import("../client/connection.js");
+    return (this.connection ??= await client.Connection.open(await this.connectOptions(), this.hooks));
+  }
+
+  /** The options of a command that logs in. */
   protected async connectOptions(resolved?: ResolvedSettings): Promise<ConnectOptions> {
     const options = await this.effectiveOptions(resolved);
     if (options.tlsInsecure) {

@@ -9,7 +9,7 @@ import { readTextFile } from "../values/text-file.js";
 export async function editText<T>(
   fileName: string,
   text: string,
-  accept: (edited: string, path: string) => T,
+  accept: (edited: string, path: string) => T | Promise<T>,
 ): Promise<T> {
   const editor = process.env.EDITOR || process.env.VISUAL;
   if (!editor) throw usageError("there is no editor to start", "Name one in the variable EDITOR.");
@@ -28,7 +28,7 @@ export async function editText<T>(
     throw new NatsopsError("failed", `the editor (${editor}) failed, so nothing was saved`);
   }
   try {
-    const result = accept(await readTextFile(path, "edited file"), path);
+    const result = await accept(await readTextFile(path, "edited file"), path);
     await rm(directory, { recursive: true });
     return result;
   } catch (error) {

@@ -2,9 +2,11 @@ import { Args, Flags, type Interfaces } from "@oclif/core";
 import { CONTEXT_VARIABLE, SETTING_LIST } from "../client/settings/table.js";
 import { parseDuration } from "../values/duration.js";
 import { usageError } from "../values/errors.js";
+import { parseInt64 } from "../values/integer.js";
 
 export const GLOBAL_GROUP = "GLOBAL";
 
+type Letter = Interfaces.AlphabetLowercase | Interfaces.AlphabetUppercase;
 type AnyFlag = Interfaces.OptionFlag<string | undefined> | Interfaces.BooleanFlag<boolean>;
 
 function settingFlag({
@@ -41,10 +43,7 @@ export const globalFlags = {
   trace: Flags.boolean({ summary: "Show each request, and the stack of an error", helpGroup: GLOBAL_GROUP }),
 };
 
-export function toggle(
-  summary: string,
-  char?: Interfaces.AlphabetLowercase,
-): Interfaces.BooleanFlag<boolean> {
+export function toggle(summary: string, char?: Letter): Interfaces.BooleanFlag<boolean> {
   return Flags.boolean({ summary, char, default: false });
 }
 
@@ -55,6 +54,8 @@ export function onByDefault(summary: string): Interfaces.BooleanFlag<boolean> {
 
 export const jsonFlag = toggle("Print the result as JSON", "j");
 
+export const forceFlag = toggle("Do not ask first", "f");
+
 export function repeatable(summary: string, helpValue: string): Interfaces.OptionFlag<string[] | undefined> {
   return Flags.string({ summary, helpValue, multiple: true, multipleNonGreedy: true });
 }
@@ -64,17 +65,25 @@ interface Range {
   max: number;
 }
 
-export function parseInteger(text: string, { min, max }: Range): number {
-  const value = /^[-+]?\d+$/.test(text) ? Number(text) : NaN;
-  if (!(value >= min && value <= max))
-    throw usageError(`"${text}" is not a whole number from ${min} to ${max}`);
-  return value;
-}
-
 export const integerFlag = Flags.custom<number, Range & Record<string, unknown>>({
   helpValue: "N",
-  parse: (text, _context, range) => Promise.resolve(parseInteger(text, range)),
+  parse: (text, _context, { min, max }) => Promise.resolve(Number(parseInt64(text, min, max))),
 });
+
+/** A flag whose text `read` turns into its value, or refuses. */
+export function parsedFlag<T>(
+  summary: string,
+  helpValue: string,
+  read: (text: string) => T,
+  char?: Letter,
+): Interfaces.OptionFlag<T | undefined> {
+  const flag = Flags.custom<unknown>({ parse: (text) => Promise.resolve(read(text)) })({ summary, helpValue, char });
+  return flag as Interfaces.OptionFlag<T | undefined>;
+}
+
+export function textFlag(summary: string, helpValue: string): Interfaces.OptionFlag<string | undefined> {
+  return Flags.string({ summary, helpValue });
+}
 
 /** Gives nanoseconds. */
 export const durationFlag = Flags.custom<bigint>({

@@ -1,11 +1,14 @@
 import { stripVTControlCharacters } from "node:util";
 import type { Config } from "@oclif/core";
+import { NAGIOS_STATUSES, nagiosLine } from "../output/monitoring.js";
 import { Output } from "../output/output.js";
 import { codeOf, NatsopsError, reasonOf } from "../values/errors.js";
 import { VERSION } from "../values/package.js";
+import { maskSecrets } from "../values/secrets.js";
 import { parseCommandLine } from "./argv.js";
+import type { NatsCommand } from "./command.js";
 import { loadConfig } from "./config.js";
-import { reportError } from "./exit.js";
+import { QuietExit, reportError } from "./exit.js";
 import { buildTree } from "./tree.js";
 
 const HELP_WIDTH = 110;
@@ -37,13 +40,19 @@ export async function main(argv: readonly string[]): Promise<number> {
     } else {
       const Command = await invocation.node.command?.load();
       // Not its static `run`, which loads the configuration all over again.
-      await new (Command as unknown as new (argv: string[], config: Config) => { run: () => Promise<void> })(
+      await new (Command as unknown as new (argv: string[], config: Config) => NatsCommand)(
         invocation.argv,
         config,
-      ).run();
+      ).execute();
     }
     return 0;
   } catch (error) {
-    return reportError(error, output, trace);
+    const code = reportError(error, output, trace);
+    if (error instanceof QuietExit || !/(^|\0)--format[\0=]nagios(\0|$)/.test(argv.join("\0"))) return code;
+    // Even for a mistyped flag, as a monitor would take our exit code 2 for CRITICAL.
+    await output.lines(
+      nagiosLine({ name: "natsops", status: "UNKNOWN", text: maskSecrets(reasonOf(error)), measures: [] }),
+    );
+    return NAGIOS_STATUSES.indexOf("UNKNOWN");
   }
 }

@@ -1,14 +1,18 @@
-import { NatsopsError, usageError } from "../values/errors.js";
+import { NatsopsError, reasonOf, usageError } from "../values/errors.js";
 import { escapeLine } from "../output/escape.js";
 
 type Inquirer = typeof import("@inquirer/prompts");
+
+export function canAsk(): boolean {
+  return process.stdin.isTTY && process.stderr.isTTY;
+}
 
 /** Asks on stderr, so that stdout stays a result. Without a terminal it names what to pass instead. */
 async function ask<T>(
   refusal: NatsopsError,
   prompt: (inquirer: Inquirer, io: { output: NodeJS.WriteStream }) => Promise<T>,
 ): Promise<T> {
-  if (!process.stdin.isTTY || !process.stderr.isTTY) throw refusal;
+  if (!canAsk()) throw refusal;
   try {
     return await prompt(await import("@inquirer/prompts"), { output: process.stderr });
   } catch (error) {
@@ -27,9 +31,45 @@ export async function confirm(action: string, force: boolean): Promise<void> {
   if (!agreed) throw new NatsopsError("failed", "cancelled");
 }
 
+function needed(what: string): NatsopsError {
+  return usageError(`${what} is needed, as there is no terminal to ask on`);
+}
+
 /** Offers a list in place of the missing argument `argument`. */
-export function choose(message: string, names: readonly string[], argument: string): Promise<string> {
-  const refusal = usageError(`the argument ${argument} is needed, as there is no terminal to ask on`);
+export function choose(
+  message: string,
+  names: readonly string[],
+  argument: string,
+  preset?: string,
+): Promise<string> {
   const choices = names.map((value) => ({ value, name: escapeLine(value) }));
-  return ask(refusal, (inquirer, io) => inquirer.select({ message, choices, pageSize: 15 }, io));
+  return ask(needed(`the argument ${argument}`), (inquirer, io) =>
+    inquirer.select({ message, choices, default: preset, pageSize: 15 }, io),
+  );
+}
+
+export function askYesOrNo(message: string, preset: boolean): Promise<boolean> {
+  return ask(needed("an answer"), (inquirer, io) => inquirer.confirm({ message, default: preset }, io));
+}
+
+/** Asks in place of the missing argument `argument`, until `read` accepts the answer. */
+export async function askText<T>(
+  message: string,
+  argument: string,
+  read: (text: string) => T,
+  preset?: string,
+): Promise<T> {
+  const validate = (text: string): string | true => {
+    try {
+      read(text);
+      return true;
+    } catch (error) {
+      return escapeLine(reasonOf(error));
+    }
+  };
+  return read(
+    await ask(needed(`the argument ${argument}`), (inquirer, io) =>
+      inquirer.input({ message, default: preset, validate }, io),
+    ),
+  );
 }

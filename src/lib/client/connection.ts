@@ -13,10 +13,12 @@ import { type Credentials, loadCredentials } from "./credentials.js";
 import type { Link } from "./dial/attempt.js";
 import { Dialler } from "./dial/dialler.js";
 import { combineFailures } from "./dial/failure.js";
+import { headerOf, toMessage } from "./message.js";
 import type { ConnectOptions } from "./options.js";
 import { ServerPool } from "./pool.js";
 import { PendingRequests, type Reply, RequestError } from "./requests.js";
 import { type ServerAddress, urlOf } from "./servers.js";
+import { type Subscription, Subscriptions } from "./subscription.js";
 import { LinkTransport, type TransportOptions } from "./transport.js";
 
 export interface ConnectionHooks {
@@ -25,6 +27,8 @@ export interface ConnectionHooks {
   /** Closes the connection; whatever is waiting fails with the signal's reason. */
   signal?: AbortSignal;
 }
+
+type Payload = string | Uint8Array;
 
 export interface RequestOptions {
   headers?: Record<string, string>;
@@ -47,6 +51,7 @@ export class Connection {
   private nats!: NatsConnection;
   private link!: Link;
   private readonly pending = new PendingRequests();
+  private readonly subscriptions = new Subscriptions();
   private readonly closing = new AbortController();
   private readonly inbox: string;
   private watchdog: NodeJS.Timeout | undefined;
@@ -58,7 +63,7 @@ export class Connection {
   private constructor(
     readonly timeout: number,
     private readonly pool: ServerPool,
-    private readonly options: ConnectOptions,
+    readonly options: ConnectOptions,
     private readonly hooks: ConnectionHooks,
   ) {
     this.inbox = createInbox(options.inboxPrefix);
@@ -90,6 +95,11 @@ export class Connection {
     return { id, name, version, url: urlOf(this.link.server) };
   }
 
+  /** What the server said when it greeted us, and whether the link has TLS. */
+  get details(): Pick<Link, "greeting" | "encrypted"> {
+    return this.link;
+  }
+
   /** One round trip to the server, in milliseconds. */
   async roundTrip(): Promise<number> {
     const start = performance.now();
@@ -100,7 +110,7 @@ export class Connection {
     return performance.now() - start;
   }
 
-  request(subject: string, payload = "", options: RequestOptions = {}): Promise<Reply> {
+  request(subject: string, payload: Payload = "", options: RequestOptions = {}): Promise<Reply> {
     return this.exchange<Reply>(subject, options, (replyTo, done) => {
       this.publish(subject, payload, replyTo, options);
       return done;
@@ -125,12 +135,37 @@ export class Connection {
     }
   }
 
+  /** Sends without waiting for anything. */
+  publish(subject: string, payload: Payload = "", reply?: string, options: RequestOptions = {}): void {
+    this.closing.signal.throwIfAborted();
+    this.hooks.trace?.(`>>> ${subject} ${typeof payload === "string" ? payload : `${payload.length} bytes`}`);
+    const fields = options.headers && headers();
+    for (const [name, value] of Object.entries(options.headers ?? {})) fields?.set(name, value);
+    this.nats.publish(subject, payload, { reply, headers: fields });
+  }
+
+  /** Without `subject` it listens on a new inbox, and fails if the link is lost, as replies would be too. */
+  subscribe(subject?: string, queue?: string): Subscription {
+    this.closing.signal.throwIfAborted();
+    const listened = subject ?? createInbox(this.options.inboxPrefix);
+    const subscription = this.subscriptions.add(listened, subject !== undefined, () => native.unsubscribe());
+    const native = this.nats.subscribe(listened, {
+      queue,
+      callback: (error, message) =>
+        error
+          ? subscription.fail(new RequestError("denied", `not allowed to subscribe to ${listened}`))
+          : subscription.deliver(toMessage(message)),
+    });
+    return subscription;
+  }
+
   close(reason: unknown = new NatsopsError("connection", "the connection is closed")): void {
     if (this.closing.signal.aborted) return;
     this.closing.abort(reason);
     this.hooks.signal?.removeEventListener("abort", this.onAbort);
     clearInterval(this.watchdog);
     this.pending.fail(reason as Error);
+    this.subscriptions.fail(reason as Error, { isFinal: true });
     this.outage?.end();
     // Both are missing if we never got that far.
     void (this.nats as NatsConnection | undefined)?.close();
@@ -188,6 +223,8 @@ export class Connection {
         },
         onLoginFailed: (link, cause) => this.pool.loginFailed(link, cause),
         onData: (chunk) => this.onData(chunk),
+        // A reply that is awaited may be behind the messages, so those must then be read.
+        room: () => (this.pending.size === 0 ? this.subscriptions.room() : undefined),
         onLost: () => this.onLost(),
       },
     };
@@ -202,6 +239,7 @@ export class Connection {
     while (this.outage && !this.closing.signal.aborted) await this.outage.over;
     this.closing.signal.throwIfAborted();
     if (this.pending.size === 0) this.heard();
+    this.subscriptions.wake();
 
     let id = 0;
     try {
@@ -225,13 +263,6 @@ export class Connection {
     }
   }
 
-  private publish(subject: string, payload: string, reply: string, options: RequestOptions): void {
-    this.hooks.trace?.(`>>> ${subject} ${payload}`);
-    const fields = options.headers && headers();
-    for (const [name, value] of Object.entries(options.headers ?? {})) fields?.set(name, value);
-    this.nats.publish(subject, payload, { reply, headers: fields });
-  }
-
   private onMessage(error: Error | null, message: Msg): void {
     if (error) {
       const hint = "Allow it, or name a prefix that this user may use with --inbox-prefix.";
@@ -242,13 +273,12 @@ export class Connection {
     }
     const request = this.pending.answered(Number(message.subject.slice(this.inbox.length + 1)));
     if (!request) return;
-    const data = Buffer.from(message.data.buffer, message.data.byteOffset, message.data.length);
     try {
-      const fields = message.headers;
-      if (fields?.code === NO_RESPONDERS)
+      const reply = toMessage(message);
+      if (reply.status === NO_RESPONDERS)
         throw new RequestError("no-responders", `nothing answers ${request.subject}`);
-      this.hooks.trace?.(`<<< ${request.subject} ${data.length} bytes`);
-      request.onReply({ data, header: (name) => fields?.get(name) || undefined });
+      this.hooks.trace?.(`<<< ${request.subject} ${reply.data.length} bytes`);
+      request.onReply({ data: reply.data, header: (name) => headerOf(reply, name) });
     } catch (failure) {
       request.onFailure(failure as Error);
     }
@@ -294,6 +324,7 @@ export class Connection {
     const error = new RequestError("disconnected", message);
     this.hooks.trace?.(message);
     this.pending.fail(error);
+    this.subscriptions.fail(error, { isFinal: false });
     void Promise.race([over.then(() => false), this.nats.closed().then(() => true)]).then((gaveUp) => {
       if (gaveUp) this.close(new NatsopsError("connection", message));
     });
@@ -308,7 +339,9 @@ export class Connection {
         this.outage = undefined;
       } else if (status.type === "error" && status.error instanceof PermissionViolationError) {
         const { subject } = status.error;
-        this.pending.fail(new RequestError("denied", `not allowed to publish to ${subject}`), subject);
+        const denial = new RequestError("denied", `not allowed to publish to ${subject}`);
+        this.pending.fail(denial, subject);
+        if (status.error.operation === "publish") this.subscriptions.fail(denial, { isFinal: true });
       }
     }
   }

@@ -74,6 +74,8 @@ export function parseServers(list: string, { anyPort = false } = {}): ServerAddr
 }
 
 export function parseHttpUrl(url: string): ServerAddress {
+  if (!url.includes("://"))
+    throw usageError(`"${maskUrlList(url)}" is not a valid URL`, "Start it with http:// or https://.");
   return parseUrl(url.trim(), HTTP_PORTS, maskUrlList(url));
 }
 

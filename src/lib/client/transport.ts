@@ -11,6 +11,8 @@ export interface LinkSource {
   /** `cause` is undefined if the server stayed silent. */
   onLoginFailed: (link: Link, cause: unknown) => void;
   onData: (chunk: Buffer) => void;
+  /** Settles when more may be read; undefined if that is now. */
+  room: () => Promise<void> | undefined;
   onLost: () => void;
 }
 
@@ -52,6 +54,7 @@ export class LinkTransport implements Transport {
       for await (const chunk of chunks) {
         links.onData(chunk);
         yield chunk;
+        await links.room();
       }
     } catch {
       // A reset and an orderly end mean the same here.

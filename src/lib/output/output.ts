@@ -43,10 +43,14 @@ export class Output {
   }
 
   /** Writes text that is already safe, and waits for a slow reader. */
-  async write(text: string): Promise<void> {
+  async write(text: string | Uint8Array): Promise<void> {
     this.progress?.clear();
     if (!this.unread.aborted && !this.stdout.write(text))
       await once(this.stdout, "drain").catch(() => undefined);
+  }
+
+  get isTerminal(): boolean {
+    return this.stdout.isTTY;
   }
 
   /** Stops fetching what only goes to a reader who has left. */

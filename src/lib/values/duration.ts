@@ -83,3 +83,10 @@ export function formatDuration(milliseconds: number): string {
     .map(([unit, count]) => (count < 1 ? "" : `${Math.floor(count)}${unit}`))
     .join("");
 }
+
+/** As it would be typed, with nothing rounded: `7d`, `1h30m`, `1.5s`. */
+export function formatExactDuration(nanoseconds: bigint): string {
+  const days = nanoseconds / DAY;
+  const rest = formatGoDuration(nanoseconds % DAY).replace(/(?<=[hm])0[ms]/g, "");
+  return days > 0n ? `${days}d${rest === "0s" ? "" : rest}` : rest;
+}

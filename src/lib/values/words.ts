@@ -1,8 +1,9 @@
 import { distance } from "fastest-levenshtein";
+import { formatInt, type Int } from "./integer.js";
 
 /** `1 server`, `2,048 servers`. */
-export function count(amount: number, noun: string): string {
-  return `${String(amount).replace(/\B(?=(\d{3})+$)/g, ",")} ${noun}${amount === 1 ? "" : "s"}`;
+export function count(amount: Int, noun: string): string {
+  return `${formatInt(amount)} ${noun}${Number(amount) === 1 ? "" : "s"}`;
 }
 
 /** `a, b, c and 7 more`. */

@@ -10,6 +10,11 @@ export interface Greeting {
   server_id: string;
   server_name?: string;
   version: string;
+  cluster?: string;
+  client_id?: number;
+  client_ip?: string;
+  max_payload?: number;
+  headers?: boolean;
   tls_required?: boolean;
   tls_available?: boolean;
   tls_verify?: boolean;
