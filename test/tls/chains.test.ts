@@ -1,7 +1,7 @@
 import { describe, expect, it } from "vitest";
 import { fails, natscli, ok, run } from "../support/cli.js";
 import { tempFile } from "../support/files.js";
-import { authority, intermediatesOf, leaf, opensslAccepts, tlsBlock } from "../support/openssl.js";
+import { authority, bundle, intermediatesOf, leaf, opensslAccepts, tlsBlock } from "../support/openssl.js";
 import { startServer } from "../support/servers.js";
 import { accountTls, brokenServer, tlsLine, verdict } from "../support/tls.js";
 import { hasOpenssl, PEER } from "../support/tools.js";
@@ -93,6 +93,33 @@ const CASES = {
       middle: constrained("permitted;DNS:localhost,permitted;DNS:example.com"),
       leaf: named("DNS:a.example.com"),
     },
+  ],
+  "a name with a last dot, under a constraint": [
+    { middle: constrained("excluded;DNS:bad.com"), leaf: named("DNS:a.example.com.") },
+    "name_constraint",
+    /a\.example/,
+  ],
+  "an address that is none, under a constraint": [
+    { middle: constrained("excluded;DNS:bad.com"), leaf: named("email:nobody") },
+    "name_constraint",
+    /nobody/,
+  ],
+  ...Object.fromEntries(
+    ["DNS:bad.com.", "URI:10.0.0.1", "IP:10.0.0.0/255.0.255.0"].map((base) => [
+      `the constraint ${base}`,
+      [{ middle: constrained(`excluded;${base}`) }, "malformed_certificate", /not well formed/],
+    ]),
+  ),
+  "what only OpenSSL minds, beside a path that leads nowhere": [
+    {
+      leaf: having({ nsCertType: "client" }),
+      sent: async ({ middle, root }) => [
+        middle,
+        await authority("root", await authority("old"), { keyOf: root }),
+      ],
+    },
+    "refused_by_openssl",
+    /INVALID_PURPOSE/,
   ],
   "a leaf for clients": [
     { leaf: having({ extendedKeyUsage: "clientAuth" }) },
@@ -190,6 +217,14 @@ describe.skipIf(!hasOpenssl).concurrent("the text", () => {
     expect(stdout).toMatch(
       /Key: RSA 2048.*Protocol: TLSv1.3\n# Cipher suite: TLS_\w+\n# Key exchange: (X25519|secp\d+r1)/s,
     );
+  });
+
+  it("warns of a trusted intermediate only if its root is not there too", async () => {
+    const root = await authority("root");
+    const middle = await authority("middle", root);
+    const { port } = await startServer({ tls: tlsBlock(await leaf(middle)) });
+    expect((await verdict(port, middle, [])).warnings).toMatchObject([{ code: "partial_chain" }]);
+    expect((await verdict(port, { file: bundle(middle, root) }, [])).warnings).toEqual([]);
   });
 
   it("warns of an old protocol, a small key and SHA-1", async () => {

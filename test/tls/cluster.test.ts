@@ -76,9 +76,9 @@ describe.skipIf(!hasOpenssl)("with a cluster", () => {
     const checks = [...ports, await freePort()].map((port) => accountTls(port, root, "--format nagios"));
     const results = await Promise.all([
       ...checks,
-      accountTls(ports[0], root, "--format nagios --expire-warn x"),
+      accountTls(ports[0], root, "--format nagios --expire-wran 3d"),
     ]);
-    expect(results.map(({ code, stdout }) => [code, /^(\w+) TLS: .*\n$/.exec(stdout)?.[1]])).toEqual([
+    expect(results.map(({ code, stdout }) => [code, /^(\w+) \w+: .*\n$/.exec(stdout)?.[1]])).toEqual([
       [0, "OK"],
       [1, "WARNING"],
       [2, "CRITICAL"],

@@ -166,6 +166,7 @@ describe.skipIf(!hasOpenssl)("OCSP", () => {
 
     it.concurrent.each([
       ["is silent", () => undefined, "no answer within 3s"],
+      ["says to try later", () => Buffer.from("30030a0103", "hex"), "tryLater"],
       ["sends too much", () => Buffer.alloc(2 ** 21), "over 1.0 MiB"],
       ["redirects", (_request, reply) => (reply.writeHead(302, { location: "/other" }), ""), "HTTP 302"],
     ])("fails if the responder %s", async (_name, answer, message) => {
@@ -185,7 +186,8 @@ describe.skipIf(!hasOpenssl)("OCSP", () => {
         7,
         "connection refused",
       );
-      await fails(accountTls(port, root, "--ocsp-url ldap://127.0.0.1"), 2, "not a valid URL");
+      for (const url of ["ldap://127.0.0.1", "localhost", ""])
+        await fails(accountTls(port, root, `--ocsp-url=${url}`), 2, "not a valid URL");
     });
   });
 });

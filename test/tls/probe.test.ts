@@ -1,14 +1,16 @@
 import { readFileSync } from "node:fs";
 import net from "node:net";
+import { setTimeout as sleep } from "node:timers/promises";
 import tls from "node:tls";
 import { beforeAll, describe, expect, it } from "vitest";
+import { Connection } from "../../src/lib/client/connection.js";
 import { inspectTls } from "../../src/lib/index.js";
 import { fails, nats, ok } from "../support/cli.js";
 import { tempFile } from "../support/files.js";
 import { greeting, listen } from "../support/listeners.js";
-import { authority, leaf, tlsBlock } from "../support/openssl.js";
+import { authority, leaf, ocspResponse, tlsBlock } from "../support/openssl.js";
 import { freePort, startServer } from "../support/servers.js";
-import { accountTls, verdict } from "../support/tls.js";
+import { accountTls, responder, verdict } from "../support/tls.js";
 import { hasOpenssl, OLD_SERVER } from "../support/tools.js";
 
 const local = (port) => `127.0.0.1:${port}`;
@@ -98,6 +100,8 @@ describe.skipIf(!hasOpenssl)("the probe", () => {
         `https://localhost:${https}`,
       ];
       await Promise.all([...ports, https, ...urls].map((port) => verdict(port, root, [], ours)));
+      const { warnings } = await verdict(ports[0], root, [], `${ours} --all`);
+      expect(warnings).toMatchObject([{ code: "no_addresses" }]);
       // Routes and gateways always want a certificate from the other side.
       for (const port of ports.slice(0, 2))
         expect((await verdict(port, root, ["client_certificate_required"])).chains[0].verified).toBe(true);
@@ -130,6 +134,28 @@ describe.skipIf(!hasOpenssl)("the probe", () => {
       await verdict(port, root, ["client_certificate_rejected"], `${presenting(foreign)} --timeout 1h`);
       await fails(accountTls(port, root, `${presenting(lapsed)} --timeout 1h`), 7, "which expired at");
     });
+  });
+
+  it("waits for a server that asks a slow responder about our certificate", async () => {
+    const { url } = await responder(() =>
+      sleep(600).then(() => ocspResponse(ours, { status: "revoked" })),
+    );
+    const ours = await leaf(root, { extensions: { authorityInfoAccess: `OCSP;URI:${url}` } });
+    const { port } = await startServer({
+      tls: { ...block, verify: true, ocsp_peer: { verify: true, ca_timeout: 30 } },
+    });
+    await verdict(port, root, ["client_certificate_rejected"], presenting(ours));
+  });
+
+  it.each([false, true])("says that a server is full; TLS-first: %s", async (handshake_first) => {
+    const server = await startServer({ tls: { ...block, handshake_first }, max_connections: 1 });
+    const held = await Connection.open({ server: server.url, tlsCa: root.file, tlsFirst: handshake_first });
+    await fails(accountTls(server.port, root), 3, "maximum connections exceeded").finally(() => held.close());
+  });
+
+  it("tries again at once for a TLS-first server that will not wait", async () => {
+    const { port } = await startServer({ tls: { ...block, handshake_first: true, timeout: 0.45 } });
+    await verdict(port, root, [], "--timeout 1m");
   });
 
   it("gives the pin that pinned_certs takes", async () => {

@@ -13,8 +13,7 @@ import { showTlsReport } from "../../lib/output/tls/text.js";
 import { DEFAULT_EXPIRE_WARN, inspectTls } from "../../lib/tls/inspect.js";
 import { isSilent, type TlsReport } from "../../lib/tls/report.js";
 import { toMilliseconds } from "../../lib/values/duration.js";
-import { NatsopsError, reasonOf, usageError } from "../../lib/values/errors.js";
-import { maskSecrets } from "../../lib/values/secrets.js";
+import { NatsopsError, usageError } from "../../lib/values/errors.js";
 
 export default class AccountTls extends NatsCommand {
   static override summary = "Show and judge the certificate chains of servers";
@@ -52,22 +51,6 @@ Exits 7 on any bad verdict, a certificate that expires soon included; else 6 if 
   };
 
   async run(): Promise<void> {
-    try {
-      await this.inspect();
-    } catch (error) {
-      // Even for a mistyped flag, as a monitor would take our exit code 2 for CRITICAL.
-      const isNagios = this.argv[this.argv.indexOf("--format") + 1] === "nagios";
-      if (!isNagios || error instanceof QuietExit) throw error;
-      await this.endAsPlugin({
-        name: "TLS",
-        status: "UNKNOWN",
-        text: maskSecrets(reasonOf(error)),
-        measures: [],
-      });
-    }
-  }
-
-  private async inspect(): Promise<void> {
     const { flags } = await this.input(AccountTls);
     const { format = flags.json ? "json" : "text", all, pem, details, "ocsp-url": ocspUrl } = flags;
     if (flags.json && format !== "json") throw usageError(`--json cannot go with --format ${format}`);

@@ -4,7 +4,7 @@ import { createTlsContext, loadTlsMaterial, systemRoots } from "../client/dial/t
 import { type ConnectOptions, DEFAULT_SERVER, DEFAULT_TIMEOUT, validateOptions } from "../client/options.js";
 import { learntFrom, parseHttpUrl, parseProxy, parseServers, type ServerAddress } from "../client/servers.js";
 import { judge, type JudgeOptions } from "./judge.js";
-import { type Observation, probe } from "./probe.js";
+import { advertisedBy, type Observation, probe } from "./probe.js";
 import type { TlsReport, TlsServerReport } from "./report.js";
 import { tryCertificate } from "./x509/certificate.js";
 import { TrustStore } from "./x509/paths.js";
@@ -40,11 +40,20 @@ export async function inspectTls(options: TlsOptions): Promise<TlsReport> {
   const first = await limit.map(given.filter(isNew), (server) => probe(server, settings));
   // A server advertises itself too, by its IP.
   for (const { ip, server } of first) if (ip) isNew({ ...server, host: ip });
-  const advertised = options.all ? first.flatMap(advertisedBy).filter(isNew) : [];
+  const advertised = options.all
+    ? first.flatMap((seen) => learntFrom(seen.server, advertisedBy(seen))).filter(isNew)
+    : [];
   advertised.sort((a, b) => a.host.localeCompare(b.host, "en", { numeric: true }) || a.port - b.port);
   const rest = await limit.map(advertised, (server) => probe(server, settings));
 
-  const servers = await limit.map([...first, ...rest], (seen) => judge(seen, settings));
+  const isRepeat = ({ greeting, server }: Observation): boolean =>
+    first.some(
+      (other) =>
+        greeting && other.greeting?.server_id === greeting.server_id && other.server.port === server.port,
+    );
+  const servers = await limit.map([...first, ...rest.filter((seen) => !isRepeat(seen))], (seen) =>
+    judge(seen, settings),
+  );
   markOddOnesOut(servers);
   return { ok: servers.every(({ ok }) => ok), servers };
 }
@@ -61,7 +70,7 @@ async function prepare(options: TlsOptions): Promise<JudgeOptions> {
   } = options;
   const { timeout = DEFAULT_TIMEOUT, tlsCa, tlsCert, tlsKey, tlsFirst = false, socksProxy } = connection;
   validateOptions({ timeout, tlsCert, tlsKey });
-  if (ocspUrl) parseHttpUrl(ocspUrl);
+  if (ocspUrl !== undefined) parseHttpUrl(ocspUrl);
   const material = await loadTlsMaterial({ tlsCa, tlsCert, tlsKey });
   const ca = material.ca ?? (await systemRoots());
   return {
@@ -79,11 +88,6 @@ async function prepare(options: TlsOptions): Promise<JudgeOptions> {
     expireWarn,
     live: ocspLive || ocspUrl ? { url: ocspUrl } : undefined,
   };
-}
-
-/** Each kind of port advertises its own kind. */
-function advertisedBy({ server, greeting }: Observation): ServerAddress[] {
-  return learntFrom(server, greeting?.gateway_urls ?? greeting?.leafnode_urls ?? greeting?.connect_urls);
 }
 
 /** Where most servers share one certificate, another is likely one that a rotation missed. */

@@ -1,7 +1,7 @@
 import { urlOf } from "../client/servers.js";
 import { formatTime } from "../values/time.js";
 import { checkRevocation, type LiveOptions } from "./ocsp/status.js";
-import type { Observation, ProbeOptions } from "./probe.js";
+import { advertisedBy, type Observation, type ProbeOptions } from "./probe.js";
 import { distinct, type Problem, problem, type Warning } from "./problems.js";
 import { type CertificateReport, NO_OCSP, reportCertificate, type TlsServerReport } from "./report.js";
 import { type Trust, verifyChains } from "./verify.js";
@@ -75,7 +75,9 @@ export async function judge(seen: Observation, options: JudgeOptions): Promise<T
     warnings: distinct([
       ...handshakeWarnings(seen, options, ours),
       ...(seen.refusal && verdict.problems.length === 0 ? [wrongTurn(seen.refusal)] : []),
-      ...verdict.chains.flatMap((chain) => [...chainWarnings(chain, verdict.problems.length === 0)]),
+      ...verdict.chains.flatMap((chain) => [
+        ...chainWarnings(chain, verdict.problems.length === 0, options.trust),
+      ]),
     ]),
     chains: verdict.chains.map((chain) => ({
       verified: verdict.problems.length === 0,
@@ -133,10 +135,12 @@ function* handshakeWarnings(
       code: "not_tls_first",
       message: "the server is not TLS-first, so a client with --tlsfirst cannot connect",
     };
-  if (options.needsGreeting && !greeting)
+  if (options.needsGreeting && !advertisedBy(seen))
     yield {
       code: "no_addresses",
-      message: "the server sent no greeting, so the addresses that it advertises are not known",
+      message: greeting
+        ? "a route port does not advertise the others, so name each in --server"
+        : "it sent no greeting, so its peers are not known; write a WebSocket port as wss://",
     };
   if (ours && ours.expiry !== "valid")
     yield {
@@ -152,7 +156,11 @@ function wrongTurn(refusal: string): Warning {
   };
 }
 
-function* chainWarnings(chain: readonly Certificate[], isVerified: boolean): Generator<Warning> {
+function* chainWarnings(
+  chain: readonly Certificate[],
+  isVerified: boolean,
+  { store }: Trust,
+): Generator<Warning> {
   for (const certificate of chain) {
     const { type, bits } = describeKey(certificate);
     if (type === "RSA" && Number(bits) < SAFE_RSA_BITS)
@@ -164,7 +172,7 @@ function* chainWarnings(chain: readonly Certificate[], isVerified: boolean): Gen
       yield { code: "sha1", message: `${certificate.label} is signed with SHA-1` };
   }
   const top = chain.at(-1);
-  if (isVerified && top && !top.isSelfSigned)
+  if (isVerified && top && !store.named(top.rawIssuer).some((issuer) => top.isIssuedBy(issuer)))
     yield {
       code: "partial_chain",
       message: `the trusted ${top.label} is not a root, which OpenSSL takes only with -partial_chain`,

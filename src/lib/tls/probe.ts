@@ -17,7 +17,7 @@ const [GREETING_SHARE, OBJECTION_SHARE] = [0.05, 0.05];
 /** Route and gateway ports hang up after two seconds without a handshake. */
 const MAX_GREETING_WAIT = 500;
 const TLS_RECORDS = [0x15, 0x16];
-const GREETING_START = "I".charCodeAt(0);
+const [GREETING_START, ERROR_START] = Buffer.from("I-");
 
 export interface ProbeOptions extends Route {
   context: tls.SecureContext;
@@ -46,6 +46,21 @@ export interface Observation {
 
 /** Observes a server's handshake. It sends nothing inside TLS but, to a WebSocket URL, the upgrade. */
 export async function probe(server: ServerAddress, options: ProbeOptions): Promise<Observation> {
+  const start = performance.now();
+  const seen = await probeOnce(server, options);
+  // A TLS-first server with a short timeout of its own hangs up while we wait for its greeting.
+  const wasDropped = seen.ip && seen.failure && !seen.greeting && seen.certificates.length === 0;
+  const isWorthRetry = wasDropped && !options.tlsFirst && performance.now() - start < options.timeout / 2;
+  return isWorthRetry ? probeOnce(server, { ...options, tlsFirst: true }) : seen;
+}
+
+/** The other servers' ports of the same kind; undefined if they cannot be learnt, as from a route port. */
+export function advertisedBy({ greeting }: Observation): string[] | undefined {
+  if (!greeting?.client_id) return greeting?.gateway_urls;
+  return greeting.leafnode_urls ?? greeting.connect_urls ?? [];
+}
+
+async function probeOnce(server: ServerAddress, options: ProbeOptions): Promise<Observation> {
   const line = new Line(server, options.proxy);
   const attempt = new Probe(line, options);
   options.trace?.(`Probing ${urlOf(server)} as ${server.tlsName}`);
@@ -53,8 +68,12 @@ export async function probe(server: ServerAddress, options: ProbeOptions): Promi
     await within(options, line, () => attempt.run());
   } catch (error) {
     options.signal?.throwIfAborted();
-    if (!attempt.isAccepted)
-      attempt.seen.failure = { error: explainFailure(server, line.stage, error), isAnswer: attempt.wasEnded };
+    const { isAccepted, wasEnded, complaint } = attempt;
+    if (!isAccepted)
+      attempt.seen.failure = {
+        error: explainFailure(server, line.stage, complaint ?? error),
+        isAnswer: wasEnded && !complaint,
+      };
   }
   return { ...attempt.seen };
 }
@@ -64,6 +83,8 @@ class Probe {
   /** The handshake is done, and the server has not objected so far. */
   isAccepted = false;
   wasEnded = false;
+  /** What the server said in plaintext in place of a handshake, as when it is full. */
+  complaint: Error | undefined;
 
   constructor(
     private readonly line: Line,
@@ -94,6 +115,8 @@ class Probe {
     );
     const early = socket.readableLength === 0 ? this.sayHello(carrier) : undefined;
     const byte = await firstByte;
+    if (byte === ERROR_START) this.noteComplaint(socket.read() as Buffer);
+    if (this.complaint) throw this.complaint;
     if (byte === GREETING_START) seen.greeting = await readGreeting(socket);
     seen.isPlaintext = seen.greeting ? !offersTls(seen.greeting) : !TLS_RECORDS.includes(byte);
     if (seen.isPlaintext) return;
@@ -101,6 +124,7 @@ class Probe {
     line.stage = "TLS";
     const secured = early ?? this.sayHello(carrier);
     socket
+      .once("data", (chunk) => this.noteComplaint(chunk))
       .on("data", (chunk) => carrier.push(chunk) || socket.pause())
       .on("close", () => carrier.push(null))
       .resume();
@@ -109,6 +133,11 @@ class Probe {
       seen.greeting = await readGreeting(
         isWebSocket(line.server) ? await line.upgradeToWebSocket(secured) : secured,
       );
+  }
+
+  private noteComplaint(chunk: Buffer): void {
+    const words = /^-ERR '(.{1,200}?)'/.exec(chunk.toString())?.[1];
+    if (words) this.complaint = new Error(`the server turned us away: ${words.toLowerCase()}`);
   }
 
   private sayHello(carrier: Duplex): tls.TLSSocket {
@@ -145,11 +174,19 @@ class Probe {
       await line.until("secureConnect", secured);
       if (seen.handshake) seen.handshake.cipher_suite = secured.getCipher().standardName;
       if (!secured.authorized) seen.refusal = String(secured.authorizationError);
-      this.isAccepted = true;
+      // A server that checks certificates owes us a verdict; from any other, silence is no fault.
+      this.isAccepted = !seen.greeting?.tls_verify;
 
-      const wantsCertificate = seen.greeting?.tls_verify && !options.hasClientCertificate;
-      const quiet = wantsCertificate ? [] : [pause(options.timeout * OBJECTION_SHARE)];
-      await Promise.race([peek(secured), ...quiet, ...(options.hasClientCertificate ? [] : [ticket])]);
+      // A ticket shows that TLS has accepted our certificate, however long an OCSP check of it took.
+      const judged = secured.getProtocol() === "TLSv1.3" ? ticket : Promise.resolve();
+      const quiet = (): Promise<void> => pause(options.timeout * OBJECTION_SHARE);
+      const signs = options.hasClientCertificate
+        ? [judged.then(quiet)]
+        : seen.greeting?.tls_verify
+          ? [ticket]
+          : [ticket, quiet()];
+      await Promise.race([peek(secured), ...signs]);
+      this.isAccepted = true;
     } catch (error) {
       this.isAccepted = false;
       this.wasEnded = true;

@@ -97,7 +97,7 @@ export function reportCertificate(certificate: Certificate, now: Date, soon: num
     ip_addresses: certificate.ipAddresses.map(formatIp),
     uris: certificate
       .alternativeNames("uri")
-      .map((uri) => uri.replace(/^[^:]*:/, (scheme) => scheme.toLowerCase())),
+      .map((uri) => uri.replace(/^[^:]*:/, (scheme) => scheme.toLowerCase()).replaceAll(" ", "%20")),
     email_addresses: certificate.alternativeNames("email"),
     signature_algorithm: certificate.signatureAlgorithm.name,
     key: describeKey(certificate),

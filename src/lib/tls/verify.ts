@@ -5,6 +5,8 @@ import { OID } from "./x509/oids.js";
 import { findPaths, type Path, type TrustStore } from "./x509/paths.js";
 import { formProblems, pathProblems } from "./x509/rules.js";
 
+const DEAD_ENDS = ["UNABLE_TO_GET_ISSUER_CERT_LOCALLY", "SELF_SIGNED_CERT_IN_CHAIN"];
+
 export interface Trust {
   store: TrustStore;
   /** Whether the user chose the authorities, rather than the system. */
@@ -50,8 +52,9 @@ export function verifyChains(presented: Presented, trust: Trust, now: Date): Ver
   const verified = judged
     .filter(({ problems }) => problems.length === 0)
     .map(({ certificates }) => certificates);
-  // OpenSSL tries one path only, so where some fail, its refusal says nothing against the others.
-  if (verified.length > 0 && (refusal === undefined || verified.length < judged.length))
+  // OpenSSL tries one path only, so its dead end says nothing against the others.
+  const tookDeadEnd = DEAD_ENDS.includes(refusal ?? "") && judged.some(({ isAnchored }) => !isAnchored);
+  if (verified.length > 0 && (refusal === undefined || tookDeadEnd))
     return { chains: verified, problems: [] };
   const [closest = { certificates: [leaf], problems: [] }] = judged.sort(
     (a, b) => Number(b.isAnchored) - Number(a.isAnchored) || a.problems.length - b.problems.length,

@@ -12,12 +12,12 @@ function seconds(time: string): number {
   return Date.parse(time) / 1000;
 }
 
-/** A warning while clients can still connect: a certificate expires soon, or only some servers are silent. */
+/** A warning while clients can still connect: a certificate expires soon, or some servers or a responder are silent. */
 export function nagiosResult({ ok, servers }: TlsReport, expireWarn: number): NagiosResult {
   const problems = servers.flatMap(({ url, problems }) => problems.map((problem) => ({ url, ...problem })));
   const isCritical =
     servers.every(isSilent) ||
-    problems.some(({ code }) => code !== "expiring_soon" && code !== "unreachable");
+    problems.some(({ code }) => !["expiring_soon", "unreachable", "ocsp_unreachable"].includes(code));
   const [earliest] = servers.flatMap((server) => firstExpiry(server) ?? []).sort();
   return {
     name: "TLS",

@@ -29,6 +29,9 @@ export interface OcspAnswer {
 /** Why a response proves nothing. */
 export class InvalidResponse extends Error {}
 
+/** The responder has declined to answer. */
+export class Refusal extends InvalidResponse {}
+
 export interface OcspQuestion {
   certificate: Certificate;
   issuer: Certificate;
@@ -92,7 +95,7 @@ function decodeWhole(der: Uint8Array): asn1.AsnType {
 function unwrap(der: Uint8Array): pki.BasicOCSPResponse {
   const { responseStatus, responseBytes } = new pki.OCSPResponse({ schema: decodeWhole(der) });
   const code = responseStatus.valueBlock.valueDec;
-  if (code !== 0) throw new InvalidResponse(`the responder refused: ${REFUSALS[code] || code}`);
+  if (code !== 0) throw new Refusal(`the responder refused: ${REFUSALS[code] || code}`);
   if (responseBytes?.responseType !== OID.ocspBasic) throw new Error("it is not a basic response");
   return new pki.BasicOCSPResponse({ schema: decodeWhole(responseBytes.response.valueBlock.valueHexView) });
 }
@@ -127,16 +130,14 @@ function signerOf(basic: pki.BasicOCSPResponse, issuer: Certificate, now: Date):
     id instanceof asn1.OctetString
       ? keyHash("sha1", candidate).equals(id.valueBlock.valueHexView)
       : candidate.fields.subject.isEqual(id);
+  const algorithm = signatureAlgorithmOf(signatureAlgorithm);
+  if (algorithm.hash === undefined)
+    throw new InvalidResponse(`it is signed with the unsupported algorithm ${algorithm.name}`);
   const enclosed = certs.flatMap((each) => tryCertificate(new Uint8Array(each.toSchema().toBER())) ?? []);
   const signer = [issuer, ...enclosed].find(
     (each) =>
       isNamed(each) &&
-      isSignedWith(
-        each.publicKey,
-        signatureAlgorithmOf(signatureAlgorithm),
-        data.tbsView,
-        signature.valueBlock.valueHexView,
-      ),
+      isSignedWith(each.publicKey, algorithm, data.tbsView, signature.valueBlock.valueHexView),
   );
   if (!signer) throw new InvalidResponse("its signature is neither the issuer's nor a delegate's");
   if (signer === issuer) return signer;

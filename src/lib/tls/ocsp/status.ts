@@ -8,7 +8,7 @@ import type { Route } from "../route.js";
 import type { Certificate } from "../x509/certificate.js";
 import { OID } from "../x509/oids.js";
 import { askResponder, newNonce } from "./responder.js";
-import { InvalidResponse, type OcspAnswer, type OcspQuestion, readResponse } from "./response.js";
+import { InvalidResponse, type OcspAnswer, type OcspQuestion, readResponse, Refusal } from "./response.js";
 
 const CLOCK_SKEW = 5 * 60_000;
 /** How long a response without a next update counts as fresh. nats-server renews such a staple as often. */
@@ -104,6 +104,7 @@ function judge(der: Buffer, question: OcspQuestion, responder: string | null): F
     answer = readResponse(der, question, now);
   } catch (error) {
     if (!(error instanceof InvalidResponse)) throw error;
+    if (responder && error instanceof Refusal) throw error;
     return failed("invalid", responder, `${source} is invalid: ${error.message}`);
   }
 

@@ -17,12 +17,41 @@ interface ConstrainedName {
 
 const HOST_NAME = /^[\w-]+(\.[\w-]+)+$/;
 
+/** Labels of printable ASCII, none of them empty. */
+const DOMAIN = /^[!-\-/-~]+(\.[!-\-/-~]+)*$/;
+
+function isMailbox(address: string): boolean {
+  return DOMAIN.test(/^(?:".*"|[^\s@"]+)@(.*)$/.exec(address)?.[1] ?? "");
+}
+
+/** Go refuses the whole certificate for such a constraint. */
+export function hasMalformedConstraint(certificate: Certificate): boolean {
+  const { permittedSubtrees = [], excludedSubtrees = [] } =
+    certificate.extension(OID.nameConstraints, pki.NameConstraints) ?? {};
+  return [...permittedSubtrees, ...excludedSubtrees].some(({ base }) => {
+    if (base.type === GENERAL_NAME.ip) {
+      const bytes = (base.value as asn1.OctetString).valueBlock.valueHexView;
+      const mask = Array.from(bytes.subarray(bytes.length / 2), (byte) =>
+        byte.toString(2).padStart(8, "0"),
+      ).join("");
+      return ![8, 32].includes(bytes.length) || mask.includes("01");
+    }
+    const text: unknown = base.value;
+    if (typeof text !== "string" || text === "") return false;
+    if (base.type === GENERAL_NAME.email && text.includes("@")) return !isMailbox(text);
+    return !DOMAIN.test(text.replace(/^\./, "")) || (base.type === GENERAL_NAME.uri && isIP(text) > 0);
+  });
+}
+
 /** The first name of `certificate` that `authority` may not vouch for. */
 export function forbiddenName(certificate: Certificate, authority: Certificate): string | undefined {
   const constraints = authority.extension(OID.nameConstraints, pki.NameConstraints);
   if (!constraints) return undefined;
-  // Under any constraint at all, Go refuses a URI that has no domain.
-  const unmatchable = certificate.alternativeNames("uri").find((uri) => !hostOf(uri) || isIP(hostOf(uri)));
+  // Under any constraint at all, Go refuses a name that it cannot take apart.
+  const unmatchable =
+    certificate.alternativeNames("dns").find((host) => !DOMAIN.test(host)) ??
+    certificate.alternativeNames("email").find((address) => !isMailbox(address)) ??
+    certificate.alternativeNames("uri").find((uri) => !DOMAIN.test(hostOf(uri)) || isIP(hostOf(uri)));
   const forbidden = namesOf(certificate).find(({ type, isWithin }) => {
     const basesOf = (subtrees: pki.GeneralSubtree[] = []): unknown[] =>
       subtrees.filter(({ base }) => base.type === type).map(({ base }): unknown => base.value);

@@ -6,7 +6,7 @@ import { count } from "../../values/words.js";
 import { type Problem, problem } from "../problems.js";
 import { type Certificate, KEY_USAGE } from "./certificate.js";
 import { describeKey, formatKey, isKeyKnownToGo } from "./keys.js";
-import { forbiddenName } from "./name-constraints.js";
+import { forbiddenName, hasMalformedConstraint } from "./name-constraints.js";
 import { GENERAL_NAME, OID } from "./oids.js";
 import type { Path } from "./paths.js";
 import { satisfiesPolicies } from "./policies.js";
@@ -55,6 +55,7 @@ export function* formProblems(certificate: Certificate): Generator<Problem> {
       ({ extnID, critical }) => critical && NEVER_CRITICAL.has(extnID),
     ),
     "an extension that cannot be read": extensions.some(isUnreadable),
+    "a name constraint that is not well formed": hasMalformedConstraint(certificate),
     "a name in an unusual string type": !fields.subject.typesAndValues.every(isUsualString),
     "an alternative name that is not ASCII": (["dns", "email", "uri"] as const).some((kind) =>
       /[^\0-\x7F]/.test(certificate.alternativeNames(kind).join()),
