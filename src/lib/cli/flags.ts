@@ -77,7 +77,11 @@ export function parsedFlag<T>(
   read: (text: string) => T,
   char?: Letter,
 ): Interfaces.OptionFlag<T | undefined> {
-  const flag = Flags.custom<unknown>({ parse: (text) => Promise.resolve(read(text)) })({ summary, helpValue, char });
+  const flag = Flags.custom<unknown>({ parse: (text) => Promise.resolve(read(text)) })({
+    summary,
+    helpValue,
+    char,
+  });
   return flag as Interfaces.OptionFlag<T | undefined>;
 }
 

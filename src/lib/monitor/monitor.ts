@@ -103,7 +103,7 @@ function subjectOf({ id }: Server, endpoint: EndpointName): string {
   return `$SYS.REQ.SERVER.${id}.${endpoint}`;
 }
 
-async function decodeReply({ data, header }: Reply, endpoint: EndpointName): Promise<JsonSlice> {
+export async function decodeReply({ data, header }: Reply, endpoint: string): Promise<JsonSlice> {
   let reply: JsonSlice;
   let refusal: unknown;
   try {

@@ -65,6 +65,11 @@ export class Output {
     return this.writeLines(lines.map(escapeLine));
   }
 
+  /** One on each line, or as a JSON array. */
+  names(names: readonly string[], json: boolean): Promise<void> {
+    return json ? this.json(names) : this.writeLines(names.map(escapeLine));
+  }
+
   table(table: Table): Promise<void> {
     return this.writeLines(tableLines(table, this.style, this.colorScheme));
   }

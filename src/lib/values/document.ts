@@ -1,6 +1,7 @@
 import { reasonOf, usageError } from "./errors.js";
 import { toInt } from "./integer.js";
 import { isObject, type JsonObject, MAX_JSON_DEPTH, parseJsonDocument } from "./json.js";
+import { readTextFile } from "./text-file.js";
 
 const MAX_YAML_LENGTH = 1024 * 1024;
 
@@ -40,4 +41,8 @@ async function parseYaml(text: string): Promise<unknown> {
     },
   });
   return document.toJS({ reviver: (_key, value) => (typeof value === "bigint" ? toInt(value) : value) });
+}
+
+export async function readDocument(path: string, what: string): Promise<JsonObject> {
+  return parseDocument(await readTextFile(path, what), path);
 }
