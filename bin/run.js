@@ -1,5 +1,6 @@
 #!/usr/bin/env node
-import { main } from "../dist/lib/cli/main.js";
+import { loadBundle } from "../dist/lib/cli/launch.js";
 
+const { main, commands } = loadBundle();
 // Not process.exit, which would cut off output that a pipe has yet to take.
-process.exitCode = await main(process.argv.slice(2));
+process.exitCode = await main(process.argv.slice(2), commands);

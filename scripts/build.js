@@ -1,10 +1,11 @@
-// Compiles src/ and writes oclif's manifest. oclif trusts a stale manifest, so the two always go together.
+// Compiles the library, bundles the command line, and writes oclif's manifest, which oclif trusts even if stale.
 import { spawnSync } from "node:child_process";
 import { rmSync, writeFileSync } from "node:fs";
 import { createRequire } from "node:module";
 import { join } from "node:path";
 import { fileURLToPath } from "node:url";
 import { Plugin, settings } from "@oclif/core";
+import { bundle } from "./bundle.js";
 
 const root = fileURLToPath(new URL("..", import.meta.url));
 const manifestPath = join(root, "oclif.manifest.json");
@@ -19,3 +20,4 @@ settings.enableAutoTranspile = false;
 const plugin = new Plugin({ root, type: "core", ignoreManifest: true, errorOnManifestCreate: true });
 await plugin.load();
 writeFileSync(manifestPath, JSON.stringify(plugin.manifest));
+await bundle(root, Object.keys(plugin.manifest.commands));

@@ -1,12 +1,10 @@
 import assert from "node:assert/strict";
 import { join } from "node:path";
-import { fileURLToPath } from "node:url";
 import pLimit from "p-limit";
 import { ArchiveReader, startSandbox } from "../../dist/lib/index.js";
 import { withJetStream } from "../../scripts/seed.js";
-import { measure, sideBySide } from "./measure.js";
+import { measure, NATSOPS, sideBySide } from "./measure.js";
 
-const NATSOPS = fileURLToPath(new URL("../../bin/run.js", import.meta.url));
 const STREAMS_PER_ACCOUNT = 10;
 const ROUNDS = 3;
 
@@ -44,7 +42,7 @@ async function* compare(peer, accounts, targets) {
         return result;
       };
       const workload = `gather, ${accounts} accounts, ${accounts * STREAMS_PER_ACCOUNT} streams, --${profiles}`;
-      const results = await sideBySide(ROUNDS, run([process.execPath, NATSOPS]), run([peer]));
+      const results = await sideBySide(ROUNDS, run(NATSOPS), run([peer]));
       yield { workload, ...results, target: { ratio, megabytes: 300 } };
     }
   } finally {

@@ -1,11 +1,15 @@
 import { spawn } from "node:child_process";
 import { once } from "node:events";
 import { readFileSync } from "node:fs";
+import { fileURLToPath } from "node:url";
+
+export const NATSOPS = [process.execPath, fileURLToPath(new URL("../../bin/run.js", import.meta.url))];
 
 /** Runs a command to its end. Memory is the kernel's high-water mark, read every 20 ms; NaN without /proc. */
 export async function measure([command, ...args], env) {
   const start = performance.now();
-  const child = spawn(command, args, { env, stdio: ["ignore", "ignore", "pipe"] });
+  const child = spawn(command, args, { env, stdio: ["ignore", "pipe", "pipe"] });
+  const stdout = child.stdout.toArray();
   let stderr = "";
   child.stderr.on("data", (chunk) => (stderr = (stderr + chunk).slice(-2000)));
   let megabytes = NaN;
@@ -13,7 +17,8 @@ export async function measure([command, ...args], env) {
   const [code] = await once(child, "close");
   clearInterval(sampler);
   if (code !== 0) throw new Error(`${command} exited ${code}: ${stderr}`);
-  return { seconds: (performance.now() - start) / 1000, megabytes };
+  const seconds = (performance.now() - start) / 1000;
+  return { seconds, megabytes, stdout: Buffer.concat(await stdout).toString() };
 }
 
 function peakMegabytes(pid) {

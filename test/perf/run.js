@@ -1,6 +1,7 @@
 // `npm run perf [-- SCENARIO...]`: natsops beside natscli, on the same servers, in alternating runs.
 import { availableParallelism } from "node:os";
 import { gatherScenarios } from "./gather.js";
+import { listScenarios } from "./lists.js";
 
 const peer = process.env.NATS_PEER;
 if (!peer) {
@@ -8,7 +9,7 @@ if (!peer) {
   process.exit(2);
 }
 
-const scenarios = { ...gatherScenarios };
+const scenarios = { ...gatherScenarios, ...listScenarios };
 const chosen = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(scenarios);
 if (!chosen.every((name) => name in scenarios)) {
   console.error(`Scenarios: ${Object.keys(scenarios).join(", ")}`);
@@ -22,10 +23,10 @@ for (const name of chosen) {
   for await (const { workload, ours, theirs, target } of scenarios[name](peer)) {
     const ratio = theirs.seconds / ours.seconds;
     const isMet = ratio >= target.ratio && !(ours.megabytes >= target.megabytes);
-    const goal = `${target.ratio}, under ${target.megabytes} MB${isMet ? "" : ": MISSED"}`;
+    const goal = `${target.ratio}${target.megabytes ? `, under ${target.megabytes} MB` : ""}${isMet ? "" : ": MISSED"}`;
     const times = [theirs, ours].map(({ seconds }) => `${seconds.toFixed(2)} s`);
     const memory = [theirs, ours].map(({ megabytes }) => `${megabytes.toFixed(0)} MB`);
-    console.log(`| ${[workload, ...times, ratio.toFixed(1), goal, ...memory].join(" | ")} |`);
+    console.log(`| ${[workload, ...times, ratio.toFixed(2), goal, ...memory].join(" | ")} |`);
     if (!isMet) process.exitCode = 1;
   }
 }

@@ -13,8 +13,11 @@ import { buildTree } from "./tree.js";
 
 const HELP_WIDTH = 110;
 
+/** By oclif's id of each command. */
+export type CommandLoaders = Record<string, () => Promise<{ default: new (argv: string[], config: Config) => NatsCommand }>>;
+
 /** Runs one command line, and returns its exit code. */
-export async function main(argv: readonly string[]): Promise<number> {
+export async function main(argv: readonly string[], commands: CommandLoaders): Promise<number> {
   const output = new Output(process.stdout, process.stderr, process.env);
   const trace = argv.includes("--trace");
   process.stderr.on("error", () => undefined);
@@ -38,12 +41,10 @@ export async function main(argv: readonly string[]): Promise<number> {
         process.stdout.isTTY && !process.env.NO_COLOR ? page : stripVTControlCharacters(page),
       );
     } else {
-      const Command = await invocation.node.command?.load();
+      const id = invocation.node.words.join(":");
+      const { default: Command } = await (commands[id] as CommandLoaders[string])();
       // Not its static `run`, which loads the configuration all over again.
-      await new (Command as unknown as new (argv: string[], config: Config) => NatsCommand)(
-        invocation.argv,
-        config,
-      ).execute();
+      await Object.assign(new Command(invocation.argv, config), { id }).execute();
     }
     return 0;
   } catch (error) {

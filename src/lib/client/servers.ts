@@ -1,4 +1,4 @@
-import { isIP, isIPv6 } from "node:net";
+import { isIP } from "node:net";
 import { usageError } from "../values/errors.js";
 import { maskUrlList } from "../values/secrets.js";
 
@@ -113,5 +113,5 @@ export function isWebSocket({ scheme }: ServerAddress): boolean {
 
 /** The URL without its login or query, fit to show. */
 export function urlOf({ scheme, host, port, path }: ServerAddress): string {
-  return `${scheme}://${isIPv6(host) ? `[${host}]` : host}:${port}${path.replace(/\/?(\?.*)?$/, "")}`;
+  return `${scheme}://${host.includes(":") ? `[${host}]` : host}:${port}${path.replace(/\/?(\?.*)?$/, "")}`;
 }
