@@ -4,7 +4,16 @@ import { join } from "node:path";
 import { build } from "esbuild";
 
 /** What nearly every command loads. The other packages stay outside, and are loaded by those that need them. */
-const PACKED = ["@oclif/core", "@nats-io/nats-core", "chalk", "fastest-levenshtein", "lossless-json", "minimatch", "p-limit", "string-width"];
+const PACKED = [
+  "@oclif/core",
+  "@nats-io/nats-core",
+  "chalk",
+  "fastest-levenshtein",
+  "lossless-json",
+  "minimatch",
+  "p-limit",
+  "string-width",
+];
 
 export async function bundle(root, commandIds) {
   const { BUNDLE_PATH, CODE_CACHE_PATH, loadBundle } = await import("../dist/lib/cli/launch.js");
@@ -35,7 +44,10 @@ export async function bundle(root, commandIds) {
   });
   // esbuild escapes all else, and Node reads Latin-1 several times as fast as UTF-8.
   const source = readFileSync(BUNDLE_PATH, "utf8");
-  writeFileSync(BUNDLE_PATH, source.replace(/[^\0-\x7F]/g, (char) => `\\u${char.charCodeAt(0).toString(16).padStart(4, "0")}`));
+  writeFileSync(
+    BUNDLE_PATH,
+    source.replace(/[^\0-\x7F]/g, (char) => `\\u${char.charCodeAt(0).toString(16).padStart(4, "0")}`),
+  );
   writeFileSync(`${BUNDLE_PATH}.LICENSES.txt`, licencesOf(root, Object.keys(metafile.inputs)));
 
   // V8 keeps only what it has had to compile.

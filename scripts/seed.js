@@ -1,6 +1,7 @@
 // Fills a sandbox with streams, for the demo, the tests and the benchmarks.
 import { setTimeout as sleep } from "node:timers/promises";
 import { Connection } from "../dist/lib/client/connection.js";
+import { stringifyJson } from "../dist/lib/values/json.js";
 
 /** What a cluster says until news of a peer or a stream has spread: unavailable, no peers, stream not found. */
 const PASSING_ERRORS = [10008, 10005, 10059];
@@ -29,11 +30,14 @@ export async function withJetStream(target, work) {
   const request = (subject, payload) => requestPatiently(connection, subject, payload);
   try {
     return await work({
-      addStream: (config) => request(`$JS.API.STREAM.CREATE.${config.name}`, JSON.stringify(config)),
-      addConsumer: (stream, name) =>
+      addStream: (config) => request(`$JS.API.STREAM.CREATE.${config.name}`, stringifyJson(config)),
+      addConsumer: (stream, name, config = {}) =>
         request(
           `$JS.API.CONSUMER.DURABLE.CREATE.${stream}.${name}`,
-          JSON.stringify({ stream_name: stream, config: { durable_name: name, ack_policy: "explicit" } }),
+          JSON.stringify({
+            stream_name: stream,
+            config: { durable_name: name, ack_policy: "explicit", ...config },
+          }),
         ),
       publish: request,
     });

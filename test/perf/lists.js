@@ -10,7 +10,9 @@ async function* compare(peer, streams, ratio) {
   const sandbox = await startSandbox();
   try {
     const names = Array.from({ length: streams }, (_, index) => `LISTED${index}`);
-    await withJetStream(sandbox.url, ({ addStream }) => pLimit(8).map(names, (name) => addStream({ name, storage: "memory" })));
+    await withJetStream(sandbox.url, ({ addStream }) =>
+      pLimit(8).map(names, (name) => addStream({ name, storage: "memory" })),
+    );
     for (const command of ["ls", "report"]) {
       const run = (program) => async () => {
         const result = await measure([...program, "stream", command], sandbox.env);

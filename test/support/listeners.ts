@@ -32,17 +32,19 @@ export function greeting(fields = {}) {
   return `INFO ${JSON.stringify({ server_id: "FAKE", version: "2.14.0", proto: 1, headers: true, max_payload: 1024, ...fields })}\r\n`;
 }
 
-function join(socket, port) {
+function join(socket, port, onReceived = (text) => text) {
   const upstream = net.connect(port, "127.0.0.1").on("error", () => socket.destroy());
   socket.on("close", () => upstream.destroy());
-  upstream.pipe(socket);
+  upstream.on("data", (chunk) => socket.write(onReceived(chunk.toString("latin1")) ?? "", "latin1"));
+  upstream.on("end", () => socket.end());
   return upstream;
 }
 
-/** Relays to a local port. `onSent` sees each chunk from the client first, and may return another. */
-export function relay(port, onSent = (text) => text) {
+/** Relays to a local port. `onSent` sees each chunk from the client first, and may return another; `onReceived`
+ * gives what to pass on of each from the server. */
+export function relay(port, onSent = (text) => text, onReceived?) {
   return listen((socket) => {
-    const upstream = join(socket, port);
+    const upstream = join(socket, port, onReceived);
     socket.on("data", (chunk) => {
       const text = chunk.toString("latin1");
       upstream.write(onSent(text) ?? text, "latin1");

@@ -1,8 +1,13 @@
 // What some tests need beyond Node. Each is falsy where it is absent, for `skipIf`.
 import { spawnSync } from "node:child_process";
+import { isAtLeast } from "../../src/lib/values/version.js";
 
 function runs(command, ...args) {
   return spawnSync(command, args, { stdio: "ignore" }).status === 0;
+}
+
+function ifNew(binary) {
+  return isAtLeast(String(spawnSync(binary, ["--version"]).stdout), "2.15.3") ? binary : undefined;
 }
 
 /** natscli v0.5.0. */
@@ -10,7 +15,7 @@ export const PEER = process.env.NATS_PEER;
 /** nats-server 2.9. */
 export const OLD_SERVER = process.env.NATS_OLD_SERVER_BIN;
 /** nats-server 2.15.3 or later. */
-export const NEW_SERVER = process.env.NATS_NEW_SERVER_BIN;
+export const NEW_SERVER = process.env.NATS_NEW_SERVER_BIN ?? ifNew(process.env.NATS_SERVER_BIN);
 
 export const hasOpenssl = runs("openssl", "version");
 export const hasZip = runs("zip", "-v") && runs("unzip", "-v");

@@ -137,9 +137,7 @@ describe.skipIf(!hasOpenssl)("the probe", () => {
   });
 
   it("waits for a server that asks a slow responder about our certificate", async () => {
-    const { url } = await responder(() =>
-      sleep(600).then(() => ocspResponse(ours, { status: "revoked" })),
-    );
+    const { url } = await responder(() => sleep(600).then(() => ocspResponse(ours, { status: "revoked" })));
     const ours = await leaf(root, { extensions: { authorityInfoAccess: `OCSP;URI:${url}` } });
     const { port } = await startServer({
       tls: { ...block, verify: true, ocsp_peer: { verify: true, ca_timeout: 30 } },

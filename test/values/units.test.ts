@@ -1,13 +1,49 @@
 import fc from "fast-check";
 import { describe, expect, it } from "vitest";
-import { formatDuration, formatGoDuration, parseDuration } from "../../src/lib/values/duration.js";
+import {
+  formatDuration,
+  formatExactDuration,
+  formatGoDuration,
+  parseDuration,
+} from "../../src/lib/values/duration.js";
 import { NatsopsError } from "../../src/lib/values/errors.js";
 import { formatSize, parseSize } from "../../src/lib/values/size.js";
+import { nanosecondsOf, parseTime } from "../../src/lib/values/time.js";
 import { isAtLeast } from "../../src/lib/values/version.js";
 
 const SECOND = 1_000_000_000n;
 
+describe("times", () => {
+  it("read back to the nanosecond, whatever their zone", () => {
+    const dates = fc.date({ min: new Date(0), max: new Date("2200-01-01"), noInvalidDate: true });
+    fc.assert(
+      fc.property(dates, fc.nat(999_999), fc.nat(9), (date, nanos, hours) => {
+        const local = new Date(date.getTime() + hours * 3_600_000).toISOString();
+        const text = local.replace("Z", `${String(nanos).padStart(6, "0")}+0${hours}:00`);
+        return nanosecondsOf(parseTime(text)) === BigInt(date.getTime()) * 1_000_000n + BigInt(nanos);
+      }),
+    );
+  });
+
+  it.each(["2026-02-30", "2026-13-01", "2026-01-01 25:00", "1 March"])("refuse %s", (text) => {
+    expect(() => parseTime(text)).toThrow("is not a time");
+  });
+});
+
 describe("durations", () => {
+  it("in their exact form read back", () => {
+    const round = fc.tuple(
+      fc.bigInt(0n, 100_000n),
+      fc.constantFrom(1n, 1000n, SECOND, 600n * SECOND, 36_000n * SECOND),
+    );
+    fc.assert(
+      fc.property(
+        round,
+        ([amount, unit]) => parseDuration(formatExactDuration(amount * unit)) === amount * unit,
+      ),
+    );
+  });
+
   it("in Go's form read back exactly", () => {
     const anySize = fc.tuple(fc.bigInt(-(2n ** 62n), 2n ** 62n), fc.bigInt(0n, 62n)).map(([a, b]) => a >> b);
     fc.assert(fc.property(anySize, (duration) => parseDuration(formatGoDuration(duration)) === duration));

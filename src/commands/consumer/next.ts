@@ -36,7 +36,8 @@ export default class ConsumerNext extends JetStreamCommand {
     const [chosen, rival] = (["nak", "term", "ack"] as const).filter((name) => flags[name]);
     if (rival) throw usageError(`--${String(chosen)} cannot go with --${rival}`);
     if (flags.raw && flags.json) throw usageError("--raw cannot go with --json");
-    const how = chosen ?? (flags.ack === false ? undefined : "ack");
+    // Here --ack can only have been given as --no-ack.
+    const how = chosen ?? ("ack" in flags ? undefined : "ack");
 
     const consumer = await this.consumer(args);
     for await (const delivery of pull(consumer, flags.count)) {

@@ -14,7 +14,10 @@ import { buildTree } from "./tree.js";
 const HELP_WIDTH = 110;
 
 /** By oclif's id of each command. */
-export type CommandLoaders = Record<string, () => Promise<{ default: new (argv: string[], config: Config) => NatsCommand }>>;
+export type CommandLoaders = Record<
+  string,
+  () => Promise<{ default: new (argv: string[], config: Config) => NatsCommand }>
+>;
 
 /** Runs one command line, and returns its exit code. */
 export async function main(argv: readonly string[], commands: CommandLoaders): Promise<number> {

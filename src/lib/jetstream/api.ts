@@ -25,7 +25,7 @@ export type Release = keyof typeof LEVELS;
 
 /** An election takes up to nine seconds, so it gets this many timeouts. */
 const ELECTION_TIMEOUTS = 3;
-const POLL_EVERY = 100;
+const [POLL_EVERY, MAX_PAUSE] = [100, 1000];
 
 export class ApiError extends NatsopsError {
   constructor(
@@ -49,6 +49,8 @@ export interface CallOptions {
   once?: boolean;
   /** Milliseconds that the server may need for the job itself. */
   workTime?: number;
+  /** An election is likely, and its silence is not worth a whole timeout at first. */
+  isImpatient?: boolean;
   /** Hears that a try went unanswered, and so may have taken effect. */
   onDoubt?: () => void;
 }
@@ -72,9 +74,14 @@ export class JetStream {
   async call<T = JsonObject>(action: string, body: object | undefined, options: CallOptions): Promise<T> {
     const subject = `${this.prefix}.${action}`;
     const deadline = performance.now() + this.patience;
-    for (let pause = POLL_EVERY; ; pause = Math.min(2 * pause, 1000)) {
+    for (let pause = POLL_EVERY; ; pause *= 2) {
+      const workTime = options.isImpatient
+        ? Math.min(0, 3 * pause - this.connection.timeout)
+        : options.workTime;
       try {
-        const { data } = await this.connection.request(subject, body ? stringifyJson(body) : "", options);
+        const { data } = await this.connection.request(subject, body ? stringifyJson(body) : "", {
+          workTime,
+        });
         return decodeReply(data, options.doing) as T;
       } catch (error) {
         const isUnanswered = this.mayBeElection(error);
@@ -83,19 +90,17 @@ export class JetStream {
           throw this.explain(error, options);
         if (isUnanswered) options.onDoubt?.();
       }
-      await sleep(pause);
+      await sleep(Math.min(pause, MAX_PAUSE));
     }
   }
 
   /** Asks `look` again and again until it gives something; undefined if `patience` runs out first. */
-  async until<T>(
-    look: () => Promise<T | false | undefined>,
-    patience = this.patience,
-  ): Promise<T | undefined> {
-    for (const deadline = performance.now() + patience; ; await sleep(POLL_EVERY)) {
+  async until<T>(look: () => Promise<T | false>, patience = this.patience): Promise<T | undefined> {
+    for (const deadline = performance.now() + patience; ;) {
       const found = await look();
-      if (found) return found;
+      if (found !== false) return found;
       if (performance.now() >= deadline) return undefined;
+      await sleep(POLL_EVERY);
     }
   }
 

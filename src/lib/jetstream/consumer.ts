@@ -1,5 +1,6 @@
 import type { Int } from "../values/integer.js";
 import type { JsonObject } from "../values/json.js";
+import { NO_TIME } from "../values/time.js";
 import { Asset } from "./asset.js";
 import { CONSUMER } from "./config/consumer.js";
 import type { Stream } from "./stream.js";
@@ -21,9 +22,9 @@ export class Consumer extends Asset<ConsumerInfo> {
     super(stream.api, [stream.name, name]);
   }
 
-  /** As in natscli, this also changes a consumer that exists. */
+  /** As in natscli, this also changes a consumer that exists, and spells out that it is not paused. */
   create(config: JsonObject): Promise<ConsumerInfo> {
-    return this.send(config, "create");
+    return this.send({ pause_until: NO_TIME, ...config }, "create");
   }
 
   update(config: JsonObject): Promise<ConsumerInfo> {

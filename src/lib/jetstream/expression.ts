@@ -1,6 +1,6 @@
 // natscli takes expressions in the language expr. Jexl's is much the same, and learns the rest here.
 import jexl from "jexl";
-import { NatsopsError, reasonOf, usageError } from "../values/errors.js";
+import { reasonOf, usageError } from "../values/errors.js";
 import { isObject, type JsonObject } from "../values/json.js";
 import { closest } from "../values/words.js";
 
@@ -68,9 +68,8 @@ export function strict(fields: JsonObject): JsonObject {
       const key = keys.find((each) => plain(each) === plain(name) || each === GO_NAMES.get(plain(name)));
       if (key !== undefined) return fields[key];
       const likely = closest(name, keys);
-      throw usageError(
-        `--expression: there is no field "${name}"`,
-        likely ? `Did you mean ${likely}?` : `There are: ${keys.join(", ")}`,
+      throw new Error(
+        `there is no field "${name}"; ${likely ? `did you mean ${likely}?` : `there are ${keys.join(", ")}`}`,
       );
     },
   });
@@ -81,7 +80,7 @@ export function compileExpression(text: string): (variables: JsonObject) => bool
     try {
       return work();
     } catch (error) {
-      throw error instanceof NatsopsError ? error : usageError(`--expression: ${reasonOf(error)}`);
+      throw usageError(`--expression: ${reasonOf(error).replace(/^\w*Error: /, "")}`);
     }
   };
   if (text.length > MAX_LENGTH) throw usageError(`--expression is longer than ${MAX_LENGTH} characters`);

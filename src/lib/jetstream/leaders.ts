@@ -29,7 +29,7 @@ async function awaitCluster<Info extends AssetInfo>(
   lack: string,
 ): Promise<Info> {
   const settled = await asset.api.until(async () => {
-    const info = await asset.info();
+    const info = await asset.call<Info>("INFO", undefined, { doing: "look up", isImpatient: true });
     return Boolean(info.cluster?.leader) && isDone(info.cluster ?? {}) && info;
   }, patience);
   if (!settled) throw new NatsopsError("timeout", `${asset.title} ${lack} after ${formatDuration(patience)}`);

@@ -21,7 +21,7 @@ export function typedFlag(
 ): FlagSet[string] {
   const { allowNo = true, ...common } = more;
   const option = { ...common, summary, helpValue: placeholder };
-  if (form === "switch") return Flags.boolean({ ...common, summary, allowNo }) as FlagSet[string];
+  if (form === "switch") return Flags.boolean({ ...common, summary, allowNo });
   return (
     form === "repeated"
       ? Flags.string({ ...option, multiple: true, multipleNonGreedy: true })

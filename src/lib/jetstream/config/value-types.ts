@@ -134,7 +134,11 @@ export const METADATA: ValueType = {
   zero: {},
   parse: (...texts) =>
     Object.fromEntries(
-      texts.filter(Boolean).map((text) => /^([^:=]+)[:=](.*)$/s.exec(text)?.slice(1) ?? mustBe("KEY=VALUE")),
+      texts
+        .filter(Boolean)
+        .map(
+          (text) => (/^([^:=]+)[:=](.*)$/s.exec(text)?.slice(1) ?? mustBe("KEY=VALUE")) as [string, string],
+        ),
     ),
   check: (value) =>
     isObject(value)

@@ -1,0 +1,52 @@
+import { afterAll } from "vitest";
+import { Connection } from "../../src/lib/client/connection.js";
+import { parseJson, stringifyJson } from "../../src/lib/values/json.js";
+import { inTerminal, nats, natscli, startNats, words } from "./cli.js";
+import { sharedSandbox, withJetStream } from "./servers.js";
+
+const open = [];
+afterAll(() => open.forEach((connection) => connection.close()));
+
+/** A user at `url`: both command lines, and the server's API without either. */
+export async function userAt(url) {
+  const connection = await Connection.open({ server: url, timeout: 60_000 });
+  open.push(connection);
+  const at = (line) => ["-s", url, ...words(line)];
+  const api = async (action, body?) =>
+    parseJson(String((await connection.request(`$JS.API.${action}`, body && stringifyJson(body))).data));
+  const pathOf = (name) => (name.includes(".") ? `CONSUMER.INFO.${name}` : `STREAM.INFO.${name}`);
+  return {
+    url,
+    connection,
+    api,
+    nats: (line, options?) => nats(at(line), options),
+    start: (line, options?) => startNats(at(line), options),
+    natscli: (line) => natscli(at(line)),
+    terminal: (line, options?) => inTerminal(at(line), options),
+    /** Of `STREAM`, or of `STREAM.CONSUMER`. */
+    info: (name) => api(pathOf(name)),
+    config: async (name) => (await api(pathOf(name))).config,
+    addStream: (name, config = {}) =>
+      withJetStream(url, ({ addStream }) => addStream({ name, subjects: [`${name}.>`], ...config })),
+    addConsumer: (stream, name, config = {}) =>
+      withJetStream(url, ({ addConsumer }) => addConsumer(stream, name, config)),
+    /** Stores `count` messages. `make(n)` gives the subject, the body and perhaps the headers of each. */
+    async fill(count, make) {
+      for (let first = 1; first <= count; first += 200) {
+        const batch = Array.from({ length: Math.min(200, count - first + 1) }, (_, step) =>
+          make(first + step),
+        );
+        await Promise.all(
+          batch.map(([subject, body, headers]) => connection.request(subject, body, { headers })),
+        );
+      }
+    },
+  };
+}
+
+/** A sandbox for a whole suite, in which each call of the result gives a user with an account of their own. */
+export function sharedAccounts(options = {}) {
+  const shared = sharedSandbox({ accounts: 200, ...options });
+  let taken = 0;
+  return () => userAt(shared.servers[0].url(shared.accounts[taken++]));
+}
