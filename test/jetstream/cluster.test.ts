@@ -89,19 +89,21 @@ describe.skipIf(!NEW_SERVER)("on 2.15", () => {
   });
 
   it("a move that cannot finish is cancelled", async () => {
-    const { servers, url } = await sandbox({ nodes: 3, serverBinary: NEW_SERVER });
+    const { servers, url } = await sandbox({ nodes: 2, clusters: 2, serverBinary: NEW_SERVER });
     const user = await userAt(url);
-    await user.addStream("S", { num_replicas: 1 });
-    const [host] = peersOf(await user.info("S"));
+    const { config } = await user.addStream("S", { num_replicas: 2, placement: { cluster: "c1" } });
     await fails(user.nats("stream cluster cancel-move S"), 1, "is not moving");
 
     const { leader } = (await monitor(servers[0], "jsz")).meta_cluster;
-    const frozen = servers.find(({ name }) => name !== host && name !== leader);
-    const near = await userAt(servers.find(({ name }) => name === host).url());
-    process.kill(frozen.pid, "SIGSTOP");
-    await near.api("STREAM.UPDATE.S", { ...(await near.config("S")), num_replicas: 3 });
-    const { json } = await ok(near.nats("stream cluster cancel-move S -f -j"));
-    expect([json.config.num_replicas, json.cluster.desired]).toEqual([1, undefined]);
+    process.kill(servers.find(({ name, cluster }) => cluster === "c2" && name !== leader).pid, "SIGSTOP");
+    user.connection.publish(
+      "$JS.API.STREAM.UPDATE.S",
+      JSON.stringify({ ...config, placement: { cluster: "c2" } }),
+      "ignored",
+    );
+    await eventually(async () => expect((await user.info("S")).cluster.desired).toBeDefined());
+    const { json } = await ok(user.nats("stream cluster cancel-move S -f -j"));
+    expect([json.config.placement, json.cluster.desired]).toEqual([{ cluster: "c1" }, undefined]);
   });
 });
 
@@ -110,6 +112,8 @@ it("commands outlast the election after a leader's death, and lists name what is
   const [first, system] = await Promise.all([userAt(url), userAt(systemUrl)]);
   const { leader } = (await first.addStream("LONE")).cluster;
   await first.addStream("S", { num_replicas: 3 });
+  await first.fill(1, () => ["LONE.a", "precious"]);
+  await fails(first.nats(`stream cluster peer-remove LONE ${leader} -f`), 1, "only replica");
   await settled(first, "S");
   await ok(first.nats(`stream cluster step-down S --preferred ${leader}`));
   await system.api("META.LEADER.STEPDOWN", { placement: { preferred: leader } });
@@ -127,4 +131,22 @@ it("commands outlast the election after a leader's death, and lists name what is
   );
   expect(listed.json).toEqual(["LONE", "S"]);
   expect(reported.stdout).toContain(`${leader}!`);
+});
+
+it("what was on a server that has left is offline, and not empty", async () => {
+  const { servers, url } = await sandbox({ nodes: 3 });
+  const first = await userAt(url);
+  const { leader } = (await first.addStream("LONE")).cluster;
+  await first.addConsumer("LONE", "C");
+  await first.fill(1, () => ["LONE.a", "precious"]);
+  const user = await userAt(servers.find(({ name }) => name !== leader).url());
+  process.kill(servers.find(({ name }) => name === leader).pid, "SIGTERM");
+  await eventually(async () =>
+    expect(await user.api("STREAM.LIST")).toMatchObject({ streams: [{}], missing: ["LONE"] }),
+  );
+
+  expect((await fails(user.nats("stream find --empty --json"), 6, "stream LONE is offline")).json).toEqual(
+    [],
+  );
+  expect((await fails(user.nats("consumer find LONE --json"), 6, "consumer C is offline")).json).toEqual([]);
 });

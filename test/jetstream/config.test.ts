@@ -198,6 +198,15 @@ describe("edit", () => {
       2,
       "deny_delete cannot change from true to false",
     );
+    const drift = await fails(
+      user.nats("stream edit S --no-deny-delete --max-msgs 4 --dry-run -j"),
+      7,
+      "cannot change",
+    );
+    expect(drift.json.map(({ key }) => key)).toEqual(["max_msgs", "deny_delete"]);
+    expect((await ok(user.nats("consumer add S C --pull --defaults --max-deliver 2"))).stderr).toContain(
+      "was replaced",
+    );
     await fails(user.nats("stream edit S -f --retention work"), 2, "retention cannot change");
     await ok(user.nats("stream seal S -f"));
     await fails(user.nats("stream edit S -f --max-age 1h"), 2, "would set max_age to unlimited, not 1h");

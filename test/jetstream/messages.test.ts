@@ -110,7 +110,7 @@ describe.concurrent("consumer next", () => {
   });
 
   it("says why there is nothing", async () => {
-    const user = await userWith(1, {}, { ack_policy: "none" });
+    const user = await userWith(1, {}, { ack_policy: "none", max_expires: 1e9 });
     await user.addConsumer("S", "PUSH", { deliver_subject: "out" });
     expect(
       (await fails(user.nats("consumer next S C --count 2 --timeout 2s"), 5, "no message")).stdout,

@@ -28,6 +28,7 @@ describe.concurrent("removing", () => {
     await fails(user.nats("stream rm SS -f"), 4, /not found/);
     expect(await user.counts()).toEqual({ S: 6 });
     await ok(user.nats("stream rmm S 2 -f"));
+    for (const gone of [2, 99]) await fails(user.nats(`stream rmm S ${gone} -f`), 4, "has no message");
     expect(await user.counts()).toEqual({ S: 5 });
     await ok(user.nats("stream del S -f"));
     expect(await user.counts()).toEqual({});

@@ -57,7 +57,7 @@ function atMost<Info>(help: string, amountOf: (info: Info) => Int): Criterion<In
 function someButFewer(what: string, amountOf: (info: ConsumerInfo) => Int): Criterion<ConsumerInfo> {
   return {
     help: `Has some ${what}, but fewer than this`,
-    type: COUNT,
+    type: integer(1),
     test: (info, limit: Int) => amountOf(info) > 0 && amountOf(info) < limit,
     inverse: (info, limit: Int) => amountOf(info) > limit,
   };

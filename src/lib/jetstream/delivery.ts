@@ -44,11 +44,11 @@ function toDelivery(message: Message): Delivery | undefined {
 export async function* pull(consumer: Consumer, count: number): AsyncGenerator<Delivery> {
   const { connection, prefix, patience } = consumer.api;
   const subject = `${prefix}.CONSUMER.MSG.NEXT.${consumer.stream.name}.${consumer.name}`;
-  const request = stringifyJson({ batch: 1, expires: Math.ceil(connection.timeout) * 1e6 });
+  let wait = Math.ceil(connection.timeout);
   const inbox = connection.subscribe();
   try {
     for (let taken = 0, deadline = performance.now() + patience; taken < count;) {
-      connection.publish(subject, request, inbox.subject);
+      connection.publish(subject, stringifyJson({ batch: 1, expires: wait * 1e6 }), inbox.subject);
       const message = await inbox.next(connection.timeout + GRACE);
       const delivery = message && toDelivery(message);
       if (delivery) {
@@ -58,12 +58,14 @@ export async function* pull(consumer: Consumer, count: number): AsyncGenerator<D
         continue;
       }
       if (message?.status === EXPIRED)
-        throw new NatsopsError(
-          "timeout",
-          `no message for ${consumer.title} within ${formatDuration(connection.timeout)}`,
-        );
+        throw new NatsopsError("timeout", `no message for ${consumer.title} within ${formatDuration(wait)}`);
       // This fails if the consumer is not there, and waits for it to have a leader.
-      if ((await consumer.info()).config.deliver_subject)
+      const { deliver_subject: target, max_expires: longest = Infinity } = (await consumer.info()).config;
+      if (Number(longest) / 1e6 < wait) {
+        wait = Math.floor(Number(longest) / 1e6);
+        continue;
+      }
+      if (target)
         throw usageError(`${consumer.title} pushes its messages`, "Take them with: nats consumer sub");
       const isElection =
         !message ||

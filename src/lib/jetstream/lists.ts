@@ -49,14 +49,15 @@ async function listAll<T>(
   const found = new Map(
     pages.flatMap((page) => page.streams ?? page.consumers ?? []).map((item) => [nameOf(item), item]),
   );
-  const unavailable = pages.flatMap(({ missing = [], offline = {} }) => [
-    ...missing.map((name) => [name, "no server answered for it"] as const),
-    ...Object.entries(offline),
-  ]);
-  return {
-    items: [...found].sort(([a], [b]) => byName(a, b)).map(([, item]) => item),
-    unavailable: new Map(unavailable.filter(([name]) => !found.has(name))),
-  };
+  const unavailable = new Map(
+    pages.flatMap(({ missing = [], offline = {} }) => [
+      ...missing.map((name) => [name, "no server answered for it"] as const),
+      ...Object.entries(offline),
+    ]),
+  );
+  // A cluster also lists what is offline among the rest: a stream as if it were empty, a consumer without its name.
+  const known = [...found].filter(([name]) => name && !unavailable.has(name));
+  return { items: known.sort(([a], [b]) => byName(a, b)).map(([, item]) => item), unavailable };
 }
 
 /** With `subject`, only those that could store a message with such a subject. */

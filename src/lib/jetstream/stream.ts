@@ -1,6 +1,7 @@
+import { NatsopsError } from "../values/errors.js";
 import type { Int } from "../values/integer.js";
 import type { JsonObject } from "../values/json.js";
-import type { JetStream } from "./api.js";
+import { ApiError, type JetStream } from "./api.js";
 import { Asset } from "./asset.js";
 import { STREAM } from "./config/stream.js";
 import type { Source, StreamInfo } from "./types.js";
@@ -50,7 +51,13 @@ export class Stream extends Asset<StreamInfo> {
   }
 
   async removeMessage(seq: Int): Promise<void> {
-    await this.call("MSG.DELETE", { seq }, { doing: `remove message ${seq} from`, once: true });
+    try {
+      await this.call("MSG.DELETE", { seq }, { doing: `remove message ${seq} from`, once: true });
+    } catch (error) {
+      const isAbsent =
+        error instanceof ApiError && /EOF$|no message found$|sequence \d+ not found$/.test(error.message);
+      throw isAbsent ? new NatsopsError("not-found", `${this.title} has no message ${seq}`) : error;
+    }
   }
 
   /** How many messages each subject has. */

@@ -12,7 +12,7 @@ export default class StreamClusterPeerRemove extends ClusteringCommand {
   ];
   static override args = { ...streamArg, ...peerArg };
   static override flags = {
-    force: toggle("Do not ask before dropping the only replica", "f"),
+    force: toggle("Send the name even if no replica is listed under it", "f"),
     json: jsonFlag,
   };
 

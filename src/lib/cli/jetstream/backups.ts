@@ -64,7 +64,7 @@ export abstract class BackupCommand extends JetStreamCommand {
       throw new NatsopsError("failed", `${stream.title} exists already`, {
         hint: "A restore never replaces a stream: remove it first.",
       });
-    await plan(stream, draft);
+    await (await plan(stream, draft)).check();
     return async () => {
       const result = await restoreStream(
         stream,

@@ -61,10 +61,12 @@ export abstract class ClusteringCommand extends JetStreamCommand {
   ): Promise<void> {
     const cluster = clusterOf(asset, await asset.info());
     const peer = given ?? (await choose("Select a server", peersOf(cluster), "PEER"));
-    assertPeer(asset, cluster, peer);
+    if (how === "remove" && peersOf(cluster).length === 1)
+      throw new NatsopsError("failed", `${asset.title} would lose its only replica, and its messages`, {
+        hint: "Move it with: nats stream cluster evacuate",
+      });
+    if (how === "evacuate" || !force) assertPeer(asset, cluster, peer);
     if (how === "evacuate") await confirm(`move ${asset.title} off ${peer}`, force);
-    else if (peersOf(cluster).length === 1)
-      await confirm(`remove the only replica of ${asset.title}, and its data`, force);
 
     const after = await leavePeer(asset, peer, how);
     await showAsset(this.output, after, {

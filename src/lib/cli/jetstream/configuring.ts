@@ -7,7 +7,7 @@ import { showAsset } from "../../output/jetstream/asset.js";
 import { changesAsJson, diffLines } from "../../output/jetstream/config.js";
 import { writeFileAtomically } from "../../values/atomic-file.js";
 import { parseDocument, readDocument } from "../../values/document.js";
-import { NatsopsError, usageError } from "../../values/errors.js";
+import { NatsopsError, reasonOf, usageError } from "../../values/errors.js";
 import { type JsonObject, stringifyJson } from "../../values/json.js";
 import { count } from "../../values/words.js";
 import { forceFlag, jsonFlag, textFlag, toggle } from "../flags.js";
@@ -67,9 +67,17 @@ export abstract class ConfiguringCommand extends JetStreamCommand {
   }
 
   protected async create(asset: Asset, draft: Draft, json: boolean): Promise<void> {
-    const { apply } = await plan(asset, draft);
+    const { check, apply } = await plan(asset, draft);
+    await check();
     await this.warnAbout(draft);
-    await showAsset(this.output, await apply(), { json, headline: "was created" });
+    // A server refuses to create a stream over another, but not a consumer.
+    const earlier = asset.schema.noun === "consumer" ? await asset.info().catch(() => undefined) : undefined;
+    const info = await apply();
+    const isChanged =
+      earlier &&
+      differences(new Draft(asset.schema, earlier.config), new Draft(asset.schema, info.config)).length > 0;
+    if (isChanged) this.output.warn(`${asset.title} existed, and its configuration was replaced`);
+    await showAsset(this.output, info, { json, headline: isChanged ? "was updated" : "was created" });
   }
 
   /** `document` is the file of `--config`, read before the server was asked anything. */
@@ -81,7 +89,9 @@ export abstract class ConfiguringCommand extends JetStreamCommand {
     applySettingFlags(draft, flags);
     if (flags.interactive) await editByHand(draft);
 
-    const { changes, apply } = await plan(asset, draft, info.config);
+    const { changes, check, apply } = await plan(asset, draft, info.config);
+    // Drift is drift, even where an edit could not undo it.
+    await (flags["dry-run"] ? check().catch((error: unknown) => this.output.warn(reasonOf(error))) : check());
     if (changes.length > 0) await this.warnAbout(draft);
     if (json && !flags["dry-run"]) for (const line of diffLines(changes)) this.output.notice(line);
     else await (json ? this.output.json(changesAsJson(changes)) : this.output.lines(...diffLines(changes)));

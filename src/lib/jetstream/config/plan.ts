@@ -17,6 +17,8 @@ export interface Change {
 /** What it takes to give an asset a configuration. Making one changes nothing. */
 export interface Plan<Info> {
   changes: Change[];
+  /** Fails if a change is one that the server cannot make. */
+  check: () => Promise<void>;
   /** Fails if the server turns out not to keep a value that was asked for. */
   apply: () => Promise<Info>;
 }
@@ -49,17 +51,21 @@ export async function plan<Info extends AssetInfo>(
   const request = draft.toRequest(current);
   const parent = await asset.parent(request);
   const changes = differences(new Draft(draft.schema, current), settle(draft, { parent, current }));
-  for (const { setting, from, to } of changes) {
-    const { key, since, isFixed } = setting;
-    if (current && isFixed?.(from, to)) {
-      const change = `from ${formatValue(setting, from)} to ${formatValue(setting, to)}`;
-      throw usageError(
-        `${key} cannot change ${change} once a ${draft.schema.noun} exists`,
-        `Make a new one with: nats ${draft.schema.noun} copy`,
-      );
+
+  async function check(): Promise<void> {
+    for (const { setting, from, to } of changes) {
+      const { key, since, isFixed } = setting;
+      if (current && isFixed?.(from, to)) {
+        const { noun } = draft.schema;
+        const change = `from ${formatValue(setting, from)} to ${formatValue(setting, to)}`;
+        throw usageError(
+          `${key} cannot change ${change} once a ${noun} exists`,
+          `"nats ${noun} copy" makes a new one, which starts afresh.`,
+        );
+      }
+      const release = typeof since === "function" ? since(to) : since;
+      if (release && draft.get(key) !== undefined) await asset.api.require(release, key);
     }
-    const release = typeof since === "function" ? since(to) : since;
-    if (release && draft.get(key) !== undefined) await asset.api.require(release, key);
   }
 
   async function apply(): Promise<Info> {
@@ -71,7 +77,7 @@ export async function plan<Info extends AssetInfo>(
       `${asset.title} was ${current ? "updated" : "created"}, but the server set ${lost.map(describeLoss).join("; ")}`,
     );
   }
-  return { changes, apply };
+  return { changes, check, apply };
 }
 
 export function differences(before: Draft, after: Draft): Change[] {
