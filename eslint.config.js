@@ -10,10 +10,11 @@ const layers = {
   archive: ["values"],
   monitor: ["client", "values"],
   jetstream: ["client", "values"],
+  bench: ["jetstream", "client", "values"],
   tls: ["client", "values"],
   sandbox: ["tls", "client", "values"],
   audit: ["archive", "monitor", "client", "values"],
-  output: ["audit", "jetstream", "archive", "monitor", "sandbox", "tls", "client", "values"],
+  output: ["audit", "bench", "jetstream", "archive", "monitor", "sandbox", "tls", "client", "values"],
 };
 const folders = [...Object.keys(layers), "cli", "commands"];
 

@@ -1,4 +1,4 @@
-// `npm run demo`: captures a real three-node cluster into an archive, queries it by tag, and checks its TLS.
+// `npm run demo`: captures a real three-node cluster into an archive, queries it by tag, checks its TLS and loads it.
 import { spawnSync } from "node:child_process";
 import { mkdtempSync } from "node:fs";
 import { tmpdir } from "node:os";
@@ -54,6 +54,8 @@ try {
   nats("account tls --all");
   say("Capturing the cluster, as a user of the system account; the CPU profiles take five seconds");
   nats("audit gather -o demo.zip");
+  say("A second of steady load over TLS, from one publisher to three subscribers");
+  nats("bench pubsub bench.demo --subs 3 --throughput 5000 --duration 1s");
 } finally {
   await sandbox.stop();
 }

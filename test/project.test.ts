@@ -39,6 +39,7 @@ it("the demo runs, whatever connection the user has set", async () => {
   const env = { TMPDIR: tempDirectory(), NATS_CONTEXT: "missing", NATS_CREDS: "/missing" };
   const { stdout } = await ok(run([process.execPath, join(ROOT, "scripts", "demo.js")], { env }));
   expect(stdout.match(/# OCSP: GOOD|│ OK .*│ good/g)).toHaveLength(4);
+  expect(stdout).toContain("15,000 expected, 0 lost");
   expect(stdout).toContain("Captured 3 servers, 4 accounts and 2 streams");
   expect(stdout).toMatch(/ORDERS on n3: 95 of at most 100 messages/);
 });

@@ -4,7 +4,7 @@ import { startSandbox } from "../../dist/lib/index.js";
 import { withJetStream } from "../../scripts/seed.js";
 import { measure, NATSOPS, sideBySide } from "./measure.js";
 
-const ROUNDS = 9;
+const ROUNDS = 15;
 
 async function* compare(peer, streams, ratio) {
   const sandbox = await startSandbox();

@@ -3,6 +3,7 @@ import { Connection } from "../../src/lib/client/connection.js";
 import { parseJson, stringifyJson } from "../../src/lib/values/json.js";
 import { inTerminal, nats, natscli, startNats, words } from "./cli.js";
 import { sharedSandbox, withJetStream } from "./servers.js";
+import { eventually } from "./wait.js";
 
 const open = [];
 afterAll(() => open.forEach((connection) => connection.close()));
@@ -12,8 +13,13 @@ export async function userAt(url) {
   const connection = await Connection.open({ server: url, timeout: 60_000 });
   open.push(connection);
   const at = (line) => ["-s", url, ...words(line)];
-  const api = async (action, body?) =>
-    parseJson(String((await connection.request(`$JS.API.${action}`, body && stringifyJson(body))).data));
+  async function api(action, body?) {
+    const ask = (workTime?) =>
+      connection.request(`$JS.API.${action}`, body && stringifyJson(body), { workTime });
+    // What is asked during an election is never answered, and a lookup can be asked again.
+    const { data } = await (/INFO|LIST/.test(action) ? eventually(() => ask(-57_000)) : ask());
+    return parseJson(String(data));
+  }
   const pathOf = (name) => (name.includes(".") ? `CONSUMER.INFO.${name}` : `STREAM.INFO.${name}`);
   return {
     url,

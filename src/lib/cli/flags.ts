@@ -56,8 +56,12 @@ export const jsonFlag = toggle("Print the result as JSON", "j");
 
 export const forceFlag = toggle("Do not ask first", "f");
 
-export function repeatable(summary: string, helpValue: string): Interfaces.OptionFlag<string[] | undefined> {
-  return Flags.string({ summary, helpValue, multiple: true, multipleNonGreedy: true });
+export function repeatable(
+  summary: string,
+  helpValue: string,
+  char?: Letter,
+): Interfaces.OptionFlag<string[] | undefined> {
+  return Flags.string({ summary, helpValue, char, multiple: true, multipleNonGreedy: true });
 }
 
 interface Range {

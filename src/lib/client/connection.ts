@@ -100,6 +100,11 @@ export class Connection {
     return this.link;
   }
 
+  /** nats.js itself, for the benchmark of it. */
+  get client(): NatsConnection {
+    return this.nats;
+  }
+
   /** One round trip to the server, in milliseconds. */
   async roundTrip(): Promise<number> {
     const start = performance.now();

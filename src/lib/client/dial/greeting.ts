@@ -10,6 +10,7 @@ export interface Greeting {
   server_id: string;
   server_name?: string;
   version: string;
+  nonce?: string;
   cluster?: string;
   client_id?: number;
   client_ip?: string;

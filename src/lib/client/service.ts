@@ -1,0 +1,53 @@
+import { randomBytes } from "node:crypto";
+import { VERSION } from "../values/package.js";
+
+export interface Endpoint {
+  name: string;
+  subject: string;
+  queue_group: string;
+  requests: () => number;
+}
+
+export function newServiceId(): string {
+  return randomBytes(11).toString("hex");
+}
+
+/** The subjects by which a micro service is found (ADR-32), each with what makes its answer. */
+export function discoveryAnswers(
+  name: string,
+  id: string,
+  endpoints: readonly Endpoint[],
+  metadata: Record<string, string> = {},
+): [subject: string, answer: () => Buffer][] {
+  const started = new Date().toISOString();
+  const counts = (endpoint: Endpoint): object => ({
+    ...endpoint,
+    num_requests: endpoint.requests(),
+    num_errors: 0,
+    last_error: "",
+    processing_time: 0,
+    average_processing_time: 0,
+  });
+  const details = {
+    ping: () => ({}),
+    info: () => ({ description: "", endpoints }),
+    stats: () => ({ started, endpoints: endpoints.map(counts) }),
+  };
+  return Object.entries(details).flatMap(([verb, detail]) => {
+    const answer = (): Buffer =>
+      Buffer.from(
+        JSON.stringify({
+          type: `io.nats.micro.v1.${verb}_response`,
+          name,
+          id,
+          version: VERSION,
+          metadata,
+          ...detail(),
+        }),
+      );
+    return ["", `.${name}`, `.${name}.${id}`].map((scope): [string, () => Buffer] => [
+      `$SRV.${verb.toUpperCase()}${scope}`,
+      answer,
+    ]);
+  });
+}
