@@ -1,5 +1,6 @@
 // `npm run perf [-- SCENARIO...]`: natsops beside natscli, on the same servers, in alternating runs.
 import { availableParallelism } from "node:os";
+import { backupScenarios } from "./backup.js";
 import { benchScenarios } from "./bench.js";
 import { gatherScenarios } from "./gather.js";
 import { listScenarios } from "./lists.js";
@@ -10,7 +11,7 @@ if (!peer) {
   process.exit(2);
 }
 
-const scenarios = { ...gatherScenarios, ...listScenarios, ...benchScenarios };
+const scenarios = { ...gatherScenarios, ...listScenarios, ...backupScenarios, ...benchScenarios };
 const chosen = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(scenarios);
 if (!chosen.every((name) => name in scenarios)) {
   console.error(`Scenarios: ${Object.keys(scenarios).join(", ")}`);
@@ -21,10 +22,10 @@ console.log(`Node ${process.version}, ${availableParallelism()} cores; medians\n
 console.log("| workload | natscli | natsops | times as fast | target | natscli memory | natsops memory |");
 console.log("|---|---|---|---|---|---|---|");
 for (const name of chosen) {
-  for await (const { workload, ours, theirs, target, msgs } of scenarios[name](peer)) {
+  for await (const { workload, ours, theirs, target = {}, msgs } of scenarios[name](peer)) {
     const ratio = theirs.seconds / ours.seconds;
-    const isMet = ratio >= target.ratio && !(ours.megabytes >= target.megabytes);
-    const goal = `${target.ratio}${target.megabytes ? `, under ${target.megabytes} MB` : ""}${isMet ? "" : ": MISSED"}`;
+    const isMet = !(ratio < target.ratio) && !(ours.megabytes >= target.megabytes);
+    const goal = `${target.ratio ?? "none"}${target.megabytes ? `, under ${target.megabytes} MB` : ""}${isMet ? "" : ": MISSED"}`;
     const times = [theirs, ours].map(({ seconds }) =>
       msgs ? `${Number((msgs / seconds / 1000).toPrecision(3))} k/s` : `${seconds.toFixed(2)} s`,
     );
