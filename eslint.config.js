@@ -13,7 +13,7 @@ const layers = {
   bench: ["jetstream", "client", "values"],
   tls: ["client", "values"],
   sandbox: ["tls", "client", "values"],
-  audit: ["archive", "monitor", "client", "values"],
+  audit: ["archive", "monitor", "jetstream", "client", "values"],
   output: ["audit", "bench", "jetstream", "archive", "monitor", "sandbox", "tls", "client", "values"],
 };
 const folders = [...Object.keys(layers), "cli", "commands"];

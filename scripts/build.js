@@ -5,6 +5,7 @@ import { createRequire } from "node:module";
 import { join } from "node:path";
 import { fileURLToPath } from "node:url";
 import { Plugin, settings } from "@oclif/core";
+import { build } from "esbuild";
 import { bundle } from "./bundle.js";
 
 const root = fileURLToPath(new URL("..", import.meta.url));
@@ -15,6 +16,15 @@ rmSync(manifestPath, { force: true });
 const tsc = createRequire(import.meta.url).resolve("typescript/bin/tsc");
 const { status } = spawnSync(process.execPath, [tsc, "--project", root], { stdio: "inherit" });
 if (status !== 0) process.exit(status ?? 1);
+
+// The script and the style that each HTML report carries.
+await build({
+  absWorkingDir: root,
+  entryPoints: ["src/browser/report.ts", "src/browser/report.css"],
+  outdir: "dist/browser",
+  bundle: true,
+  minify: true,
+});
 
 settings.enableAutoTranspile = false;
 const plugin = new Plugin({ root, type: "core", ignoreManifest: true, errorOnManifestCreate: true });

@@ -1,4 +1,5 @@
-// Packs the command line into one file, with its compiled code beside it. src/lib/cli/launch.ts says why.
+// Packs the command line and the database's engine into a file each, with their compiled code beside them.
+// src/lib/cli/launch.ts says why.
 import { readdirSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { build } from "esbuild";
@@ -13,24 +14,34 @@ const PACKED = [
   "minimatch",
   "p-limit",
   "string-width",
+  // The engine's.
+  "@duckdb/node-api",
+  "yauzl",
 ];
 
 export async function bundle(root, commandIds) {
-  const { BUNDLE_PATH, CODE_CACHE_PATH, loadBundle } = await import("../dist/lib/cli/launch.js");
-  const { dependencies } = JSON.parse(readFileSync(join(root, "package.json"), "utf8"));
   const loaders = commandIds.map((id) => `"${id}": () => import("./commands/${id.replaceAll(":", "/")}.js")`);
+  const cli = `export { main } from "./lib/cli/main.js"; export const commands = { ${loaders.join()} };`;
+  await pack(root, "cli", cli);
+  await pack(root, "engine", 'export { serve } from "./lib/audit/database/engine-process.js";');
+}
+
+async function pack(root, name, contents) {
+  const { loadBundle, pathsOf } = await import("../dist/lib/cli/launch.js");
+  const { source: path, cache } = pathsOf(name);
+  const { dependencies } = JSON.parse(readFileSync(join(root, "package.json"), "utf8"));
   const { metafile } = await build({
     absWorkingDir: root,
     stdin: {
-      contents: `export { main } from "./lib/cli/main.js"; export const commands = { ${loaders.join()} };`,
+      contents,
       resolveDir: join(root, "dist"),
     },
-    outfile: BUNDLE_PATH,
+    outfile: path,
     bundle: true,
     format: "cjs",
     platform: "node",
     // oclif would load TypeScript for plugins, which are turned off.
-    external: [...Object.keys(dependencies).filter((name) => !PACKED.includes(name)), "typescript"],
+    external: [...Object.keys(dependencies).filter((each) => !PACKED.includes(each)), "typescript"],
     // A script cannot import, but Node can require any module.
     supported: { "dynamic-import": false },
     define: { "import.meta.url": "bundleUrl" },
@@ -43,17 +54,17 @@ export async function bundle(root, commandIds) {
     logLevel: "error",
   });
   // esbuild escapes all else, and Node reads Latin-1 several times as fast as UTF-8.
-  const source = readFileSync(BUNDLE_PATH, "utf8");
+  const source = readFileSync(path, "utf8");
   writeFileSync(
-    BUNDLE_PATH,
+    path,
     source.replace(/[^\0-\x7F]/g, (char) => `\\u${char.charCodeAt(0).toString(16).padStart(4, "0")}`),
   );
-  writeFileSync(`${BUNDLE_PATH}.LICENSES.txt`, licencesOf(root, Object.keys(metafile.inputs)));
+  writeFileSync(`${path}.LICENSES.txt`, licencesOf(root, Object.keys(metafile.inputs)));
 
   // V8 keeps only what it has had to compile.
-  const { commands, script } = loadBundle();
+  const { commands = {}, script } = loadBundle(name);
   for (const load of Object.values(commands)) await load();
-  writeFileSync(CODE_CACHE_PATH, script.createCachedData());
+  writeFileSync(cache, script.createCachedData());
 }
 
 function licencesOf(root, files) {

@@ -1,8 +1,10 @@
-// `npm run demo`: captures a real three-node cluster into an archive, queries it by tag, checks its TLS and loads it.
+// `npm run demo`: plants a few problems in a real three-node cluster, checks its TLS, loads it, captures it into
+// archives, queries those, and ends with their findings.
 import { spawnSync } from "node:child_process";
 import { mkdtempSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
+import { setTimeout as sleep } from "node:timers/promises";
 import { fileURLToPath } from "node:url";
 import { ArchiveReader, startSandbox } from "natsops";
 import { withJetStream } from "./seed.js";
@@ -17,13 +19,18 @@ async function fill({ servers: [server], caFile: tlsCa }) {
   await withJetStream({ server: server.url("SHOP"), tlsCa }, async ({ addStream, addConsumer, publish }) => {
     await addStream({ name: "ORDERS", subjects: ["orders.>"], num_replicas: 3, max_msgs: 100 });
     await addConsumer("ORDERS", "SHIP");
-    await addConsumer("ORDERS", "MAIL");
+    // Planted: a slip in a filter, a stream near its limit, and one that has neither limits nor replicas.
+    await addConsumer("ORDERS", "MAIL", { filter_subject: "order.new" });
     for (let order = 1; order <= 95; order++) await publish("orders.new", `order ${order}`);
   });
   await withJetStream({ server: server.url("BILLING"), tlsCa }, async ({ addStream, publish }) => {
     await addStream({ name: "INVOICES", subjects: ["invoices.>"] });
     for (let invoice = 1; invoice <= 7; invoice++) await publish("invoices.sent", `invoice ${invoice}`);
   });
+}
+
+async function untilGone({ monitorUrl }) {
+  while (await fetch(`${monitorUrl}/varz`).then(Boolean, () => false)) await sleep(50);
 }
 
 say("Starting three nats-server processes, with TLS, two accounts and their streams");
@@ -35,15 +42,15 @@ const sandbox = await startSandbox({
 });
 const directory = mkdtempSync(join(tmpdir(), "natsops-demo-"));
 
-function nats(line) {
-  console.log(`$ nats ${line.replace(/\S*\*\S*/g, "'$&'")}`);
+function nats(line, { query, exits = 0 } = {}) {
+  console.log(`$ nats ${line.replace(/\S*\*\S*/g, "'$&'")}${query ? ` "${query}"` : ""}`);
   const env = { ...sandbox.env, NATS_URL: sandbox.systemUrl };
-  const { status } = spawnSync(process.execPath, [NATS, ...line.split(" ")], {
+  const { status } = spawnSync(process.execPath, [NATS, ...line.split(" "), ...(query ? [query] : [])], {
     cwd: directory,
     env,
     stdio: "inherit",
   });
-  if (status !== 0) throw new Error(`nats ${line} exited ${status}`);
+  if (status !== exits) throw new Error(`nats ${line} exited ${status}`);
 }
 
 try {
@@ -56,6 +63,13 @@ try {
   nats("audit gather -o demo.zip");
   say("A second of steady load over TLS, from one publisher to three subscribers");
   nats("bench pubsub bench.demo --subs 3 --throughput 5000 --duration 1s");
+  say("More orders come in, and then n3 dies. A second capture names what it lacks, and exits 6");
+  await withJetStream({ server: sandbox.url, tlsCa: sandbox.caFile }, async ({ publish }) => {
+    for (let order = 96; order <= 98; order++) await publish("orders.new", `order ${order}`);
+  });
+  process.kill(sandbox.servers[2].pid, "SIGINT");
+  await untilGone(sandbox.servers[2]);
+  nats("audit gather -o later.zip --no-server-profiles --timeout 2s", { exits: 6 });
 } finally {
   await sandbox.stop();
 }
@@ -79,5 +93,14 @@ for (const server of archive.servers(orders)) {
 }
 archive.close();
 
-say("The archive is yours to explore");
-console.log(`node bin/run.js audit query ${path} --type health --content`);
+say("The same in SQL");
+nats("audit sql demo.zip later.zip --query", {
+  query: "SELECT epoch, entity, messages, peers_online, peers FROM hx.streams ORDER BY entity, epoch",
+});
+say("What changed between the two captures");
+nats("audit diff demo.zip later.zip --top 1");
+say("What is wrong, and how to mend it. A check fails, so it exits 7");
+nats("audit analyze demo.zip later.zip --html report.html", { exits: 7 });
+
+say("Open the report in a browser. The archives are beside it");
+console.log(join(directory, "report.html"));

@@ -4,6 +4,7 @@ import { fileURLToPath } from "node:url";
 import { stripVTControlCharacters } from "node:util";
 import { loadConfig } from "../dist/lib/cli/config.js";
 import { buildTree, commandLineOf } from "../dist/lib/cli/tree.js";
+import { checkReference, CHECKS_PATH } from "./check-reference.js";
 
 export const REFERENCE_PATH = fileURLToPath(new URL("../docs/commands.md", import.meta.url));
 
@@ -29,4 +30,7 @@ export async function reference() {
   ].join("\n");
 }
 
-if (process.argv[1] === fileURLToPath(import.meta.url)) writeFileSync(REFERENCE_PATH, await reference());
+if (process.argv[1] === fileURLToPath(import.meta.url)) {
+  writeFileSync(REFERENCE_PATH, await reference());
+  writeFileSync(CHECKS_PATH, checkReference());
+}

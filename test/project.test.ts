@@ -1,12 +1,14 @@
 import { existsSync, readdirSync, readFileSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { expect, it } from "vitest";
+import { checkReference, CHECKS_PATH } from "../scripts/check-reference.js";
 import { reference, REFERENCE_PATH } from "../scripts/reference.js";
 import { ok, ROOT, run } from "./support/cli.js";
 import { tempDirectory } from "./support/files.js";
 
-it("the command reference is current; `npm run docs` renews it", async () => {
+it("the references of commands and checks are current; `npm run docs` renews them", async () => {
   expect(readFileSync(REFERENCE_PATH, "utf8")).toBe(await reference());
+  expect(readFileSync(CHECKS_PATH, "utf8")).toBe(checkReference());
 });
 
 it("every link in the docs leads to a file", () => {
@@ -42,4 +44,8 @@ it("the demo runs, whatever connection the user has set", async () => {
   expect(stdout).toContain("15,000 expected, 0 lost");
   expect(stdout).toContain("Captured 3 servers, 4 accounts and 2 streams");
   expect(stdout).toMatch(/ORDERS on n3: 95 of at most 100 messages/);
+  expect(stdout).toMatch(
+    /\[WARN\] \[CONSUMER_107\][^]*\[WARN\] \[JETSTREAM_003\][^]*\[FAIL\] \[SERVER_110\].*\n.* n3/,
+  );
+  expect(readFileSync(stdout.trimEnd().split("\n").at(-1), "utf8")).toContain("Server disappeared");
 });

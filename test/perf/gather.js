@@ -9,11 +9,11 @@ const STREAMS_PER_ACCOUNT = 10;
 const ROUNDS = 3;
 
 /** Each stream has one consumer, and each account's first stream has three replicas. */
-async function populate(sandbox) {
+export async function populate(sandbox, streamsPerAccount = STREAMS_PER_ACCOUNT) {
   const limit = pLimit(4);
   await limit.map(sandbox.accounts, (account) =>
     withJetStream(sandbox.servers[0].url(account), async ({ addStream, addConsumer }) => {
-      for (let index = 0; index < STREAMS_PER_ACCOUNT; index++) {
+      for (let index = 0; index < streamsPerAccount; index++) {
         await addStream({ name: `S${index}`, storage: "memory", num_replicas: index === 0 ? 3 : 1 });
         await addConsumer(`S${index}`, "worker");
       }

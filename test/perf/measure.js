@@ -5,27 +5,36 @@ import { fileURLToPath } from "node:url";
 
 export const NATSOPS = [process.execPath, fileURLToPath(new URL("../../bin/run.js", import.meta.url))];
 
-/** Runs a command to its end. Memory is the kernel's high-water mark, read every 20 ms; NaN without /proc. */
+/**
+ * Runs a command to its end. Memory is the kernel's high-water mark, summed over it and its child processes and
+ * read every 20 ms; NaN without /proc.
+ */
 export async function measure([command, ...args], env) {
   const start = performance.now();
   const child = spawn(command, args, { env, stdio: ["ignore", "pipe", "pipe"] });
   const stdout = child.stdout.toArray();
   let stderr = "";
   child.stderr.on("data", (chunk) => (stderr = (stderr + chunk).slice(-2000)));
-  let megabytes = NaN;
-  const sampler = setInterval(() => (megabytes = peakMegabytes(child.pid) ?? megabytes), 20);
+  const peaks = new Map();
+  const sampler = setInterval(() => notePeaks(child.pid, peaks), 20);
   const [code] = await once(child, "close");
   clearInterval(sampler);
   if (code !== 0) throw new Error(`${command} exited ${code}: ${stderr}`);
   const seconds = (performance.now() - start) / 1000;
+  const megabytes = [...peaks.values()].reduce((sum, peak) => sum + peak, 0) || NaN;
   return { seconds, megabytes, stdout: Buffer.concat(await stdout).toString() };
 }
 
-function peakMegabytes(pid) {
+function notePeaks(pid, peaks) {
   try {
-    return (Number(/VmHWM:\s+(\d+)/.exec(readFileSync(`/proc/${pid}/status`, "utf8"))[1]) * 1024) / 1e6;
+    peaks.set(
+      pid,
+      (Number(/VmHWM:\s+(\d+)/.exec(readFileSync(`/proc/${pid}/status`, "utf8"))[1]) * 1024) / 1e6,
+    );
+    for (const child of readFileSync(`/proc/${pid}/task/${pid}/children`, "utf8").match(/\d+/g) ?? [])
+      notePeaks(child, peaks);
   } catch {
-    return undefined;
+    // It has just ended.
   }
 }
 

@@ -1,5 +1,6 @@
 // `npm run perf [-- SCENARIO...]`: natsops beside natscli, on the same servers, in alternating runs.
 import { availableParallelism } from "node:os";
+import { analyzeScenarios } from "./analyze.js";
 import { backupScenarios } from "./backup.js";
 import { benchScenarios } from "./bench.js";
 import { gatherScenarios } from "./gather.js";
@@ -11,7 +12,13 @@ if (!peer) {
   process.exit(2);
 }
 
-const scenarios = { ...gatherScenarios, ...listScenarios, ...backupScenarios, ...benchScenarios };
+const scenarios = {
+  ...gatherScenarios,
+  ...analyzeScenarios,
+  ...listScenarios,
+  ...backupScenarios,
+  ...benchScenarios,
+};
 const chosen = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(scenarios);
 if (!chosen.every((name) => name in scenarios)) {
   console.error(`Scenarios: ${Object.keys(scenarios).join(", ")}`);

@@ -20,14 +20,14 @@ export function newUserKey() {
 }
 
 /** An operator with the accounts SYS and APP: a server's configuration, and a way to make users. */
-export function createOperator() {
+export function createOperator(appLimits = {}) {
   const operator = nkeys.createOperator();
   const accounts = { SYS: nkeys.createAccount(), APP: nkeys.createAccount() };
   const unlimited = { subs: -1, data: -1, payload: -1 };
   const limits = { ...unlimited, conn: -1, leaf: -1, imports: -1, exports: -1, wildcards: true };
   const preload = Object.entries(accounts).map(([name, key]) => [
     key.getPublicKey(),
-    encode(operator, key, name, { type: "account", limits }),
+    encode(operator, key, name, { type: "account", limits: { ...limits, ...(name === "APP" && appLimits) } }),
   ]);
   return {
     config: {

@@ -68,6 +68,7 @@ export async function startServer(config = {}, { binary = process.env.NATS_SERVE
     return {
       ...server,
       name: whole.server_name,
+      configPath: `${space.directory}/${name}.conf`,
       port,
       ports: more,
       address,

@@ -17,6 +17,13 @@ export const OLD_SERVER = process.env.NATS_OLD_SERVER_BIN;
 /** nats-server 2.15.3 or later. */
 export const NEW_SERVER = process.env.NATS_NEW_SERVER_BIN ?? ifNew(process.env.NATS_SERVER_BIN);
 
+/** By its path, which Playwright needs. */
+export const CHROMIUM =
+  process.env.CHROMIUM_BIN ??
+  ["/usr/bin/chromium", "/usr/bin/google-chrome", "/usr/bin/chromium-browser"].find((path) =>
+    runs(path, "--version"),
+  );
+
 export const hasOpenssl = runs("openssl", "version");
 export const hasZip = runs("zip", "-v") && runs("unzip", "-v");
 /** util-linux's `script`, which runs a command in a pseudo-terminal. */

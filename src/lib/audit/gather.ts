@@ -54,7 +54,15 @@ export interface GatherResult {
  * Captures a deployment into an archive. What cannot be had is recorded as a gap; so is all that remains
  * when `signal` aborts, which closes a valid, partial archive.
  */
-export async function gather(options: GatherOptions): Promise<GatherResult> {
+export function gather(options: GatherOptions): Promise<GatherResult> {
+  return gatherOnly(undefined, options);
+}
+
+/** Asks only for these types of artifact. The archive does not say so, and is not for keeping. */
+export async function gatherOnly(
+  types: ReadonlySet<string> | undefined,
+  options: GatherOptions,
+): Promise<GatherResult> {
   const { concurrency = DEFAULT_CONCURRENCY, cluster, output } = options;
   if (!Number.isInteger(concurrency) || concurrency < 1)
     throw usageError("the concurrency must be at least 1");
@@ -80,6 +88,7 @@ export async function gather(options: GatherOptions): Promise<GatherResult> {
     log(`Connected to ${metadata.connected_server_name} at ${metadata.connect_url}`);
     const { gaps, warnings } = await new Collector(connection, {
       include,
+      types,
       cluster,
       concurrency,
       store: async (capture, server) => store(scrub(capture, server.ver)),

@@ -4,6 +4,7 @@ import {
   type Msg,
   type NatsConnection,
   PermissionViolationError,
+  type Subscription as Sub,
 } from "@nats-io/nats-core";
 import { NatsConnectionImpl, setTransportFactory } from "@nats-io/nats-core/internal";
 import { formatDuration } from "../values/duration.js";
@@ -153,14 +154,14 @@ export class Connection {
   subscribe(subject?: string, queue?: string): Subscription {
     this.closing.signal.throwIfAborted();
     const listened = subject ?? createInbox(this.options.inboxPrefix);
-    const subscription = this.subscriptions.add(listened, subject !== undefined, () => native.unsubscribe());
-    const native = this.nats.subscribe(listened, {
+    const native: Sub = this.nats.subscribe(listened, {
       queue,
       callback: (error, message) =>
         error
           ? subscription.fail(new RequestError("denied", `not allowed to subscribe to ${listened}`))
           : subscription.deliver(toMessage(message)),
     });
+    const subscription = this.subscriptions.add(listened, subject !== undefined, native);
     return subscription;
   }
 

@@ -1,11 +1,19 @@
 import { randomBytes } from "node:crypto";
 import { VERSION } from "../values/package.js";
 
+export interface Tally {
+  num_requests: number;
+  num_errors: number;
+  last_error: string;
+  /** In nanoseconds. */
+  processing_time: number;
+}
+
 export interface Endpoint {
   name: string;
   subject: string;
   queue_group: string;
-  requests: () => number;
+  tally: () => Partial<Tally>;
 }
 
 export function newServiceId(): string {
@@ -20,14 +28,14 @@ export function discoveryAnswers(
   metadata: Record<string, string> = {},
 ): [subject: string, answer: () => Buffer][] {
   const started = new Date().toISOString();
-  const counts = (endpoint: Endpoint): object => ({
-    ...endpoint,
-    num_requests: endpoint.requests(),
-    num_errors: 0,
-    last_error: "",
-    processing_time: 0,
-    average_processing_time: 0,
-  });
+  const counts = (endpoint: Endpoint): object => {
+    const tally = { num_requests: 0, num_errors: 0, last_error: "", processing_time: 0, ...endpoint.tally() };
+    return {
+      ...endpoint,
+      ...tally,
+      average_processing_time: Math.round(tally.processing_time / tally.num_requests) || 0,
+    };
+  };
   const details = {
     ping: () => ({}),
     info: () => ({ description: "", endpoints }),

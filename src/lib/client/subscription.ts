@@ -12,11 +12,12 @@ export class Subscription {
   private outgoing: Message[] = [];
   private backlog = 0;
   private failure: Error | undefined;
+  private isDrained = false;
   private wake: (() => void) | undefined;
 
   constructor(
     readonly subject: string,
-    private readonly hooks: { onRoom: () => void; unsubscribe: () => void },
+    private readonly hooks: { onRoom: () => void; unsubscribe: () => void; drain: () => Promise<void> },
   ) {}
 
   get isFull(): boolean {
@@ -35,9 +36,9 @@ export class Subscription {
     this.wake?.();
   }
 
-  /** The next message; undefined after `patience` milliseconds of silence. */
+  /** The next message; undefined after `patience` milliseconds of silence, and once it is drained. */
   async next(patience?: number): Promise<Message | undefined> {
-    if (this.backlog === 0 && !this.failure) {
+    if (this.backlog === 0 && !this.failure && !this.isDrained) {
       let timer: NodeJS.Timeout | undefined;
       await new Promise<void>((resolve) => {
         this.wake = resolve;
@@ -54,6 +55,15 @@ export class Subscription {
     return message;
   }
 
+  /** Asks for no more messages. Those that are on their way can still be taken. */
+  drain(): void {
+    const end = (): void => {
+      this.isDrained = true;
+      this.wake?.();
+    };
+    this.hooks.drain().then(end, end);
+  }
+
   close(): void {
     this.hooks.unsubscribe();
   }
@@ -64,11 +74,16 @@ export class Subscriptions {
   private readonly open = new Map<Subscription, { survivesReconnect: boolean }>();
   private resume: (() => void) | undefined;
 
-  add(subject: string, survivesReconnect: boolean, unsubscribe: () => void): Subscription {
+  add(
+    subject: string,
+    survivesReconnect: boolean,
+    native: { unsubscribe: () => void; drain: () => Promise<void> },
+  ): Subscription {
     const subscription: Subscription = new Subscription(subject, {
       onRoom: this.wake,
+      drain: () => native.drain(),
       unsubscribe: () => {
-        if (this.open.delete(subscription)) unsubscribe();
+        if (this.open.delete(subscription)) native.unsubscribe();
         this.wake();
       },
     });

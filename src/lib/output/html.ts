@@ -32,7 +32,7 @@ export function ticksUpTo(most: number, format: (value: number) => string): Tick
   ]);
 }
 
-export function chartHtml({ title, across, up, lines }: Chart): string {
+export function chartHtml({ title, across, up, lines }: Chart, heading: "h2" | "h3" = "h2"): string {
   const scale = (ticks: readonly Tick[], from: number, to: number) => (value: number) => {
     const [low = 0, high = 1] = [ticks[0]?.[0], ticks.at(-1)?.[0]];
     return (from + ((to - from) * (value - low)) / (high - low)).toFixed(1);
@@ -55,7 +55,7 @@ export function chartHtml({ title, across, up, lines }: Chart): string {
   const legend = lines.map(
     ({ name }, index) => `<span style="color:${String(COLORS[index])}">■</span> ${escapeHtml(name)}`,
   );
-  return `<h2>${escapeHtml(title)}</h2><svg viewBox="0 0 ${WIDTH} ${HEIGHT}" role="img" aria-label="${escapeHtml(title)}">${parts.join("")}</svg>${lines.length > 1 ? `<p>${legend.join(" ")}</p>` : ""}`;
+  return `<${heading}>${escapeHtml(title)}</${heading}><svg viewBox="0 0 ${WIDTH} ${HEIGHT}" role="img" aria-label="${escapeHtml(title)}">${parts.join("")}</svg>${lines.length > 1 ? `<p>${legend.join(" ")}</p>` : ""}`;
 }
 
 function rowHtml(tag: "th" | "td", cells: readonly string[]): string {

@@ -78,6 +78,11 @@ export class Output {
     return this.writeLines(detailLines(title, details, this.style));
   }
 
+  /** `draw` escapes what is foreign itself. */
+  styled(draw: (style: ChalkInstance) => Iterable<string>): Promise<void> {
+    return this.writeLines(draw(this.style));
+  }
+
   json(value: unknown): Promise<void> {
     return this.write(`${escapeJson(stringifyJson(value, 2))}\n`);
   }

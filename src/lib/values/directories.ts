@@ -19,3 +19,7 @@ export function configHome(env: Environment): string {
 export function cacheHome(env: Environment): string {
   return env.XDG_CACHE_HOME || join(homeDirectory(env), ".cache");
 }
+
+export function dataHome(env: Environment): string {
+  return env.XDG_DATA_HOME || join(homeDirectory(env), ".local", "share");
+}

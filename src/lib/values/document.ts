@@ -43,6 +43,6 @@ async function parseYaml(text: string): Promise<unknown> {
   return document.toJS({ reviver: (_key, value) => (typeof value === "bigint" ? toInt(value) : value) });
 }
 
-export async function readDocument(path: string, what: string): Promise<JsonObject> {
-  return parseDocument(await readTextFile(path, what), path);
+export async function readDocument(path: string, what: string, maxBytes?: number): Promise<JsonObject> {
+  return parseDocument(await readTextFile(path, what, { maxBytes }), path);
 }

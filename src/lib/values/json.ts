@@ -30,7 +30,7 @@ export const MAX_JSON_DEPTH = 200;
 
 /** Parses a file that a person may have edited. A `SyntaxError` gives the place, and never quotes the text. */
 export function parseJsonDocument(text: string): unknown {
-  assertShallow(text);
+  if (hasManyBrackets(text)) assertShallow(text);
   try {
     return parseJson(text);
   } catch {
@@ -47,6 +47,15 @@ function faultPosition(text: string): number {
     if (position) return Number(position);
   }
   return text.length;
+}
+
+/** Most texts have too few brackets to need a closer look. */
+function hasManyBrackets(text: string): boolean {
+  let brackets = 0;
+  for (const bracket of "{[")
+    for (let at = text.indexOf(bracket); at >= 0; at = text.indexOf(bracket, at + 1))
+      if (++brackets > MAX_JSON_DEPTH) return true;
+  return false;
 }
 
 function assertShallow(text: string): void {

@@ -8,6 +8,7 @@ const MAX_TEXT_FILE_BYTES = 16 * MIB;
 export interface DecodeOptions {
   /** For formats such as PEM, where only ASCII counts and a comment may be in any code page. */
   asciiOnly?: boolean;
+  maxBytes?: number;
 }
 
 function encodingOf(bytes: Buffer): "utf-8" | "utf-16le" | "utf-16be" {
@@ -29,18 +30,28 @@ export function decodeText(bytes: Buffer, source: string, { asciiOnly = false }:
 }
 
 /** Reads a file that a user hands us. `what` names its role in errors, as in "credentials file". */
-export async function readTextFile(path: string, what: string, options?: DecodeOptions): Promise<string> {
+export function readTextFile(path: string, what: string, options?: DecodeOptions): Promise<string> {
+  return readText(() => createReadStream(path), what, path, options);
+}
+
+/** Streamed, as a pipe or a device has no size to check beforehand. */
+export async function readText(
+  open: () => AsyncIterable<Buffer>,
+  what: string,
+  source: string,
+  options: DecodeOptions = {},
+): Promise<string> {
+  const { maxBytes = MAX_TEXT_FILE_BYTES } = options;
   const chunks: Buffer[] = [];
   let size = 0;
   try {
-    // Streamed, as a pipe or a device has no size to check beforehand.
-    for await (const chunk of createReadStream(path) as AsyncIterable<Buffer>) {
+    for await (const chunk of open()) {
       size += chunk.length;
-      if (size > MAX_TEXT_FILE_BYTES) throw new Error(`it is larger than ${formatSize(MAX_TEXT_FILE_BYTES)}`);
+      if (size > maxBytes) throw new Error(`it is larger than ${formatSize(maxBytes)}`);
       chunks.push(chunk);
     }
   } catch (cause) {
-    throw new NatsopsError("usage", `cannot read ${what} ${path}: ${reasonOf(cause)}`, { cause });
+    throw new NatsopsError("usage", `cannot read ${what} ${source}: ${reasonOf(cause)}`, { cause });
   }
-  return decodeText(Buffer.concat(chunks), path, options);
+  return decodeText(Buffer.concat(chunks), source, options);
 }

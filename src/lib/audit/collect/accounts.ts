@@ -1,6 +1,7 @@
 import { type EndpointName, hasEndpoint } from "../../monitor/endpoints.js";
 import { dataOf } from "../../monitor/monitor.js";
 import { pagesOf } from "../../monitor/paging.js";
+import { accountOfQueue } from "../../monitor/queues.js";
 import { JsonSlice } from "../../values/json-slice.js";
 import type { JsonObject } from "../../values/json.js";
 import { once } from "../../values/once.js";
@@ -49,7 +50,7 @@ class ServerQueues {
   constructor(reply: JsonSlice) {
     this.envelope = reply.with({ data: undefined });
     for (const [name, queue] of reply.get("data")?.entries() ?? []) {
-      const account = /^\[ACC:(.*?)\] (?:stream|consumer|RAFT) '/s.exec(name)?.[1];
+      const account = accountOfQueue(name);
       if (account === undefined) continue;
       const queues = this.byAccount.get(account) ?? { total: 0, busy: {} };
       this.byAccount.set(account, queues);
@@ -114,8 +115,10 @@ const ACCOUNT_ARTIFACTS: Record<string, AccountArtifact> = {
   },
 };
 
-function artifactsOf({ server }: Source): [string, AccountArtifact][] {
-  return Object.entries(ACCOUNT_ARTIFACTS).filter(([, { endpoint }]) => hasEndpoint(server, endpoint));
+function artifactsOf({ server, types }: Source): [string, AccountArtifact][] {
+  return Object.entries(ACCOUNT_ARTIFACTS).filter(
+    ([type, { endpoint }]) => hasEndpoint(server, endpoint) && (types?.has(type) ?? true),
+  );
 }
 
 export function accountTypes(source: Source): string[] {

@@ -24,6 +24,7 @@ export interface Progress {
 
 export interface CollectorOptions {
   include: Selection;
+  types?: Source["types"];
   cluster?: string;
   /** The most requests to have in flight. */
   concurrency: number;
@@ -58,7 +59,12 @@ export class Collector {
   async run(): Promise<{ gaps: Gap[]; warnings: string[] }> {
     const captures: Promise<void>[] = [];
     await this.discover((server) => {
-      const source = { monitor: this.monitor, server, include: this.options.include };
+      const source = {
+        monitor: this.monitor,
+        server,
+        include: this.options.include,
+        types: this.options.types,
+      };
       this.options.log(`Found server ${server.name} in ${clusterOf(server)}, version ${server.ver}`);
       this.sources.push(source);
       captures.push(this.captureServer(source));

@@ -13,13 +13,20 @@ const MAX_ACCOUNTS_PER_PAGE = 1024;
  */
 export function jetStreamJobs(source: Source): Job[] {
   const { server, include } = source;
+  // Its report only says that it has none, but without that natscli skips its JetStream checks for all servers.
+  if (!server.jetstream)
+    return include.serverEndpoints ? [{ types: ["jetstream_info"], run: () => captureOverview(source) }] : [];
   const wanted = {
     jetstream_info: include.serverEndpoints,
     account_jetstream_info: include.accountEndpoints,
     stream_info: include.streams,
   };
   const types = Object.entries(wanted).flatMap(([type, isWanted]) => (isWanted ? [type] : []));
-  return server.jetstream && types.length > 0 ? [{ types, run: () => captureJetStream(source) }] : [];
+  return types.length > 0 ? [{ types, run: () => captureJetStream(source) }] : [];
+}
+
+async function* captureOverview({ monitor, server }: Source): AsyncGenerator<Capture> {
+  yield captured(server, "jetstream_info", (await monitor.ask(server, "JSZ")).bytes);
 }
 
 async function* captureJetStream(source: Source): AsyncGenerator<Capture> {

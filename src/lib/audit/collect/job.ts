@@ -18,6 +18,8 @@ export interface Source {
   monitor: Monitor;
   server: Server;
   include: Selection;
+  /** Of the endpoints that are included, only these types of artifact. */
+  types?: ReadonlySet<string>;
 }
 
 /** An artifact on its way to an archive. */

@@ -28,9 +28,9 @@ const SERVER_ARTIFACTS: Record<string, ServerArtifact> = {
 };
 
 export function serverJobs(source: Source): Job[] {
-  const { monitor, server, include } = source;
-  const artifacts = Object.entries(SERVER_ARTIFACTS).filter(([, { endpoint }]) =>
-    hasEndpoint(server, endpoint),
+  const { monitor, server, include, types } = source;
+  const artifacts = Object.entries(SERVER_ARTIFACTS).filter(
+    ([type, { endpoint }]) => hasEndpoint(server, endpoint) && (types?.has(type) ?? true),
   );
   return artifacts.map(([type, { endpoint, options, details }]) => ({
     types: [type],

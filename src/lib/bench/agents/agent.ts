@@ -41,7 +41,7 @@ export class Agent {
       name,
       subject: agentSubject(id, name),
       queue_group: "",
-      requests: () => this.requests.get(name) ?? 0,
+      tally: () => ({ num_requests: this.requests.get(name) ?? 0 }),
     }));
     const handlers: [string, (message: Message) => Promise<Buffer> | Buffer][] = [
       ...discoveryAnswers(AGENT_SERVICE, id, endpoints, { name: this.name }),

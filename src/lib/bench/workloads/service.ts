@@ -100,7 +100,7 @@ export const serve: Routine = async (client) => {
     name: "default",
     subject: plan.subject,
     queue_group: QUEUE,
-    requests: () => meter.total,
+    tally: () => ({ num_requests: meter.total }),
   };
   for (const [subject, answer] of discoveryAnswers(SERVICE, newServiceId(), [endpoint]))
     pipe.subscribe(subject, (message) => pipe.respond(message, answer()));

@@ -52,7 +52,7 @@ export function benchPage(runs: readonly Run[], result: BenchResult): string {
   const charts = [throughputChart(runs), latencyChart(runs)].filter(({ lines }) => lines.length > 0);
   return pageHtml(`nats bench ${benchTitle(result)}`, [
     detailsHtml([...benchDetails(result), ...troubles]),
-    ...charts.map(chartHtml),
+    ...charts.map((chart) => chartHtml(chart)),
     ...benchTables(result).map(tableHtml),
   ]);
 }

@@ -1,0 +1,132 @@
+import {
+  type Entity,
+  flag,
+  integer,
+  limit,
+  ON_SERVER,
+  real,
+  tally,
+  text,
+  texts,
+  time,
+  traffic,
+} from "./column.js";
+
+export const SERVER: Entity = {
+  name: "server",
+  noun: "server that answered",
+  ident: {
+    name: text("Its name"),
+    cluster: text("Its cluster; null if it is in none"),
+  },
+  repeated: ["version"],
+  opts: {
+    version: text("Its version of nats-server"),
+    server_id: text("Its id, which is new at each start"),
+    domain: text("Its JetStream domain"),
+    host: text("The address on which it listens for clients", "varz.host"),
+    port: integer("The port on which it listens for clients", "varz.port"),
+    tags: texts("Its placement tags", "varz.tags"),
+    cores: integer("Processor cores of its machine", "varz.cores"),
+    started: time("When it started", "varz.start"),
+    config_loaded: time("When it last read its configuration", "varz.config_load_time"),
+    config_digest: text("A digest of its configuration; since 2.11", "varz.config_digest"),
+    auth_required: flag("Whether clients must log in", "varz.auth_required"),
+    tls_required: flag("Whether clients must use TLS", "varz.tls_required"),
+    max_connections: limit("Most clients that it admits", "varz.max_connections"),
+    max_payload: limit("Largest message, in bytes", "varz.max_payload"),
+    max_pending: limit("Bytes that may wait for one connection before it is dropped", "varz.max_pending"),
+    jetstream: flag("Whether it runs JetStream"),
+    js_max_memory: limit("Bytes of memory that JetStream may use", "js.config.max_memory"),
+    js_max_storage: limit("Bytes of disk that JetStream may use", "js.config.max_storage"),
+  },
+  stats: {
+    clock: time("Its own time when it answered", "varz.now"),
+    health: text("What HEALTHZ says: ok, or the kind of trouble", "health.status"),
+    health_errors: texts("What HEALTHZ names as the trouble", "health.troubles"),
+    cpu_percent: real("Processor use, where 100 is one core", "varz.cpu"),
+    memory_bytes: integer("Resident memory", "varz.mem"),
+    connections: integer("Clients connected", "varz.connections"),
+    total_connections: integer("Clients that have connected since it started", "varz.total_connections"),
+    subscriptions: integer("Subscriptions, also those of other servers", "varz.subscriptions"),
+    routes: integer("Route connections, of which there are several to each peer", "varz.routes"),
+    leafs: integer("Leaf connections", "varz.leafnodes"),
+    ...traffic("varz."),
+    slow_consumers: integer("Slow consumers since it started", "varz.slow_consumers"),
+    stalled_clients: integer("Times that it has held up a publisher; since 2.12", "varz.stalled_clients"),
+    js_memory_bytes: integer("Memory that its replicas use", "js.memory"),
+    js_storage_bytes: integer("Disk that its replicas use", "js.storage"),
+    js_reserved_memory_bytes: integer("Memory set aside by streams' max_bytes", "js.reserved_memory"),
+    js_reserved_storage_bytes: integer("Disk set aside by streams' max_bytes", "js.reserved_storage"),
+    streams: integer("Stream replicas on it", "js.streams"),
+    consumers: integer("Consumer replicas on it", "js.consumers"),
+    ha_assets: integer("Raft groups that it is in", "js.ha_assets"),
+    api_requests: integer("JetStream API requests since it started", "js.api.total"),
+    api_errors: integer("How many of those got an error", "js.api.errors"),
+    api_inflight: tally("JetStream API requests that it has not finished", "js.api.inflight"),
+    meta_leader: text("The meta leader as it sees it; null if there is none", "js.meta_cluster.leader"),
+    meta_size: integer("Peers in its meta group; null if it is in none", "js.meta_cluster.cluster_size"),
+    meta_pending: tally("Requests that wait for the meta layer", "js.meta_cluster.pending"),
+  },
+};
+
+export const META_PEER: Entity = {
+  name: "meta_peer",
+  noun: "peer of the JetStream meta group, as one server sees it",
+  ident: { ...ON_SERVER, name: text("The peer's name") },
+  opts: {},
+  stats: {
+    is_offline: flag("Whether it is marked offline", "offline"),
+    is_current: flag("Whether it has kept up; only the leader knows", "current"),
+    lag: tally("Entries that it is behind; only the leader knows"),
+  },
+};
+
+export const CERTIFICATE: Entity = {
+  name: "certificate",
+  noun: "listener whose certificate a server reports, which it does since 2.12",
+  ident: { ...ON_SERVER, listener: text("client, cluster, gateway, leaf, mqtt or websocket") },
+  opts: { expires: time("When the certificate expires", "tls_cert_not_after") },
+  stats: {},
+};
+
+export const QUEUE: Entity = {
+  name: "queue",
+  noun: "internal queue of a server; those of streams and Raft groups only while they hold something",
+  ident: { ...ON_SERVER, name: text("Its name") },
+  opts: { account: text("The account that it works for") },
+  stats: {
+    pending: tally("Items that wait"),
+    in_progress: tally("Items that are taken and not yet done"),
+  },
+};
+
+export const ACCOUNT: Entity = {
+  name: "account",
+  noun: "account",
+  ident: { name: text("Its name, which in operator mode is its public key") },
+  opts: {
+    label: text("The name in its JWT", "info.name_tag"),
+    is_system: flag("Whether it is the system account", "info.is_system"),
+    jetstream: flag("Whether it may use JetStream"),
+    has_jwt: flag("Whether it has a JWT; without one, servers do not report the next three limits"),
+    max_connections: limit("Most clients", "limits.conn"),
+    max_leafs: limit("Most leaf connections", "limits.leaf"),
+    max_subscriptions: limit("Most subscriptions", "limits.subs"),
+    js_max_memory: limit("Bytes of memory that its streams may use", "quota.memory"),
+    js_max_storage: limit("Bytes of disk that its streams may use", "quota.storage"),
+    js_unlimited: flag(
+      "Whether memory or disk has no limit; null if that is not reported",
+      "quota.isUnlimited",
+    ),
+  },
+  stats: {
+    connections: integer("Clients, on all servers"),
+    leafs: integer("Leaf connections, on all servers"),
+    subscriptions: integer("Subscriptions, on the server that knows of the most"),
+    js_memory_bytes: integer("Memory that its streams use, with all replicas"),
+    js_storage_bytes: integer("Disk that its streams use, with all replicas"),
+    api_requests: integer("JetStream API requests"),
+    api_errors: integer("How many of those got an error"),
+  },
+};
