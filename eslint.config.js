@@ -10,11 +10,23 @@ const layers = {
   archive: ["values"],
   monitor: ["client", "values"],
   jetstream: ["client", "values"],
+  messaging: ["jetstream", "client", "values"],
   bench: ["jetstream", "client", "values"],
   tls: ["client", "values"],
   sandbox: ["tls", "client", "values"],
   audit: ["archive", "monitor", "jetstream", "client", "values"],
-  output: ["audit", "bench", "jetstream", "archive", "monitor", "sandbox", "tls", "client", "values"],
+  output: [
+    "audit",
+    "bench",
+    "messaging",
+    "jetstream",
+    "archive",
+    "monitor",
+    "sandbox",
+    "tls",
+    "client",
+    "values",
+  ],
 };
 const folders = [...Object.keys(layers), "cli", "commands"];
 

@@ -123,6 +123,7 @@ describe.concurrent("audit analyze", () => {
     await fails(nats(`audit analyze --load ${saved} --fail-on warn`), 7, "3 checks");
     await fails(nats(`audit analyze --load ${saved} --skip STREAM_104`), 2, "cannot go with");
     await fails(analyze(`--save ${saved}`), 2, "without --force");
+    await fails(analyze(`--junit ${tempFile("other.zip", "a capture")}`), 2, "without --force");
     await fails(analyze(`--html ${archive}`), 2, "would overwrite");
     await fails(
       nats(`audit analyze missing.zip -f --save ${saved} --html ${join(dirname(saved), "r.html")}`),

@@ -138,6 +138,7 @@ describe("a service that answers on another account", () => {
     expect(await ask(ops, "checks.findings", { code }, { Accept: "text/csv" })).toMatch(
       /^code,severity,entity,.*,bytes\nSTREAM_104,warn,SHOP\/S1,/,
     );
+    await fails(ops.nats("insights findings ACCOUNTS_001"), 0, "ACCOUNTS_001 was skipped: servers report");
     const { json } = await ok(ops.nats(`insights findings ${code} --duration 1h -j`));
     expect([json.length, json[0].entity, json[0].epoch < json[1].epoch]).toEqual([130, "SHOP/S0", true]);
     expect((await ok(ops.nats("insights findings"))).stdout).toMatch(

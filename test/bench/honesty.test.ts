@@ -155,6 +155,7 @@ describe.concurrent("a gate", () => {
     [`${baseline({ msgs_per_sec: 1e12 })} --tolerance 100%`, 0, ""],
     [baseline({ msgs_per_sec: 1, latency: { p99: 0.001 } }), 7, "above the baseline"],
     [baseline({ msgs_per_sec: 1, workload: "sub" }), 2, "another workload"],
+    [baseline({ msgs_per_sec: 1, msgs: 1, bytes: 9 }), 0, "the baseline had another message size"],
     [baseline({}), 2, "no msgs_per_sec"],
     ["--tolerance 5%", 2, "needs --baseline"],
     ["--size 2MB", 2, "over the server's limit"],

@@ -1,42 +1,114 @@
-import { randomBytes } from "node:crypto";
-import { readFileSync } from "node:fs";
-import { expect, it } from "vitest";
-import { JetStream } from "../../src/lib/jetstream/api.js";
-import { ObjectStore } from "../../src/lib/jetstream/objects/store.js";
-import { ok } from "../support/cli.js";
-import { tempPath } from "../support/files.js";
+import { createHash, randomBytes } from "node:crypto";
+import { readdirSync, readFileSync, symlinkSync } from "node:fs";
+import { join } from "node:path";
+import { describe, expect, it } from "vitest";
+import { fails, ok } from "../support/cli.js";
+import { tempDirectory, tempFile, tempPath, writeFile } from "../support/files.js";
 import { sharedAccounts } from "../support/jetstream.js";
 import { PEER } from "../support/tools.js";
+import { eventually } from "../support/wait.js";
 
-const newUser = sharedAccounts({ accounts: 2 });
+const newUser = sharedAccounts({ accounts: 6 });
+const digest = (bytes) => createHash("sha256").update(bytes).digest("hex");
 
-async function bucketOf({ connection }) {
-  const store = new ObjectStore(new JetStream(connection), "files");
-  await store.create(0n);
-  return store;
+async function bucketUser(flags = "") {
+  const user = await newUser();
+  await ok(user.nats(`object add O ${flags}`));
+  const put = (name, input) => user.nats(["object", "put", "O", "--name", name, "-f", "-j"], { input });
+  return { ...user, put, messages: async () => (await user.info("OBJ_O")).state.messages };
 }
 
-it("a put replaces the chunks of the object before it, and one that fails leaves none of its own", async () => {
-  const user = await newUser();
-  const store = await bucketOf(user);
-  await store.put("a", [randomBytes(300_000)]);
-  expect(await store.put("a", [randomBytes(100_000), randomBytes(100_000)])).toMatchObject({
-    size: 200_000,
-    chunks: 2,
+describe.concurrent("object", () => {
+  it("puts and gets files of any size, and asks before it replaces either", async () => {
+    const { nats, put, messages } = await bucketUser();
+    const [cwd, content] = [tempDirectory(), randomBytes(20_000_000)];
+    await ok(put("dir/big", "earlier"));
+    const file = tempFile("big", content);
+    await fails(nats(`object put O ${file} --name dir/big`), 2, "replace object O > dir/big without --force");
+    expect(
+      (await ok(nats(`object put O ${file} --name dir/big -f -H A:b --chunk-size 100000`))).stdout,
+    ).toMatch(new RegExp(`200 chunks[^]*${digest(content)}\n +A: b`));
+    expect(await messages()).toBe(201);
+    await ok(nats("object get O dir/big", { cwd }));
+    expect(digest(readFileSync(join(cwd, "big")))).toBe(digest(content));
+    await fails(nats("object get O dir/big", { cwd }), 2, "without --force");
+    await ok(put("empty", ""));
+    expect((await ok(nats("object get O empty -O -"))).stdout).toBe("");
+    await ok(nats("object del O dir/big -f"));
+    expect([(await ok(nats("object ls O -n"))).stdout, await messages()]).toEqual(["empty\n", 2]);
+    await fails(nats("object info O dir/big"), 4, "was deleted");
   });
-  await user.api("STREAM.UPDATE.OBJ_files", { ...(await user.config("OBJ_files")), max_bytes: 1e6 });
-  await expect(store.put("a", [randomBytes(2e6)])).rejects.toThrow(
-    /cannot write to bucket files: maximum bytes/,
-  );
-  expect((await user.info("OBJ_files")).state.messages).toBe(3);
-  await store.setTtl(60_000_000_000n);
-  expect((await user.config("OBJ_files")).max_age).toBe(60e9);
-});
 
-it.skipIf(!PEER)("natscli reads what we put, whatever its name", async () => {
-  const user = await newUser();
-  const [name, content, path] = ["größe/?>?~ 1", randomBytes(200_000), tempPath("got")];
-  await (await bucketOf(user)).put(name, [content]);
-  await ok(user.natscli(["object", "get", "files", name, "-O", path]));
-  expect(readFileSync(path).equals(content)).toBe(true);
+  it("leaves no chunks of an upload that fails or is interrupted, and keeps the earlier version", async () => {
+    const { nats, start, put, messages } = await bucketUser("--max-bucket-size 2MB");
+    await ok(put("a", "earlier"));
+    await fails(put("a", randomBytes(5_000_000)), 1, "cannot put O > a: maximum bytes exceeded");
+    const upload = start("object put O --name a -f", { input: null });
+    upload.child.stdin.write(randomBytes(300_000));
+    await eventually(async () => expect(await messages()).toBe(4));
+    upload.child.kill("SIGINT");
+    await fails(upload.ended, 1, "interrupted");
+    expect([await messages(), (await ok(nats("object get O a -O -"))).stdout]).toEqual([2, "earlier"]);
+  });
+
+  it("keeps a file as it is when the download is damaged", async () => {
+    const { nats, put, api, fill } = await bucketUser();
+    const { nuid } = (await ok(put("a", "content"))).json;
+    const path = tempFile("a", "mine");
+    await api("STREAM.MSG.DELETE.OBJ_O", { seq: 1 });
+    await fails(nats(`object get O a -f -O ${path}`), 1, "it has 0 B of 7 B");
+    await fill(1, () => [`$O.O.C.${nuid}`, "CONTENT"]);
+    await fails(nats(`object get O a -f -O ${path}`), 1, "its digest does not match");
+    expect([readFileSync(path, "utf8"), readdirSync(join(path, ".."))]).toEqual(["mine", ["a"]]);
+  });
+
+  it("lets no name lead out of the folder", async () => {
+    const { nats, put } = await bucketUser();
+    const root = tempDirectory();
+    const [outside, cwd] = [
+      writeFile(join(root, "x"), "safe"),
+      join(writeFile(join(root, "in/keep"), ""), ".."),
+    ];
+    symlinkSync(outside, join(cwd, "link"));
+    for (const [name, code] of [
+      ["../x", 0],
+      ["..\\y", 0],
+      ["..", 2],
+      ["link", 2],
+    ]) {
+      await ok(put(name, "evil"));
+      expect((await nats(["object", "get", "O", name, "-f"], { cwd })).code, name).toBe(code);
+    }
+    expect([readFileSync(outside, "utf8"), readdirSync(cwd).sort()]).toEqual([
+      "safe",
+      ["keep", "link", "x", "y"],
+    ]);
+  });
+
+  it("watches, edits only what is given, and seals", async () => {
+    const { nats, put, listening, config } = await bucketUser("--description d --compress");
+    const [watch, before] = [await listening("object watch O"), await config("OBJ_O")];
+    await ok(put("a", "1"));
+    await watch.shown(/PUT O > a: 1 B in 1 chunk/);
+    watch.child.kill("SIGINT");
+    await ok(nats("object edit O --max-bucket-size 1MB"));
+    expect(await config("OBJ_O")).toEqual({ ...before, max_bytes: 2 ** 20 });
+    expect((await ok(nats("object seal O -f -j"))).json.sealed).toBe(true);
+    await fails(put("b", "2"), 1, "sealed");
+  });
+
+  it.skipIf(!PEER)("each reads the other's objects, whatever their names", async () => {
+    const user = await bucketUser();
+    for (const [writer, reader, name] of [
+      [user.nats, user.natscli, "größe/?>?~ 日本"],
+      [user.natscli, user.nats, "🙂 имя>>>?"],
+    ]) {
+      const [content, path] = [randomBytes(300_000), tempPath("got")];
+      await ok(writer(["object", "put", "O", tempFile("sent", content), "--name", name, "--no-progress"]));
+      await ok(reader(["object", "get", "O", name, "-O", path, "--no-progress"]));
+      expect(digest(readFileSync(path))).toBe(digest(content));
+      await ok(writer(["object", "del", "O", name, "-f"]));
+      expect((await ok(reader("object ls O -n"))).stdout).toBe("");
+    }
+  });
 });

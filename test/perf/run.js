@@ -5,6 +5,7 @@ import { backupScenarios } from "./backup.js";
 import { benchScenarios } from "./bench.js";
 import { gatherScenarios } from "./gather.js";
 import { listScenarios } from "./lists.js";
+import { storeScenarios } from "./stores.js";
 
 const peer = process.env.NATS_PEER;
 if (!peer) {
@@ -17,6 +18,7 @@ const scenarios = {
   ...analyzeScenarios,
   ...listScenarios,
   ...backupScenarios,
+  ...storeScenarios,
   ...benchScenarios,
 };
 const chosen = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(scenarios);

@@ -40,6 +40,7 @@ export function start(
       resolve(
         Object.defineProperties(result, {
           json: { get: json },
+          lines: { get: () => result.stdout.match(/.+/g)?.map((line) => JSON.parse(line)) ?? [] },
           bytes: { value: Buffer.concat(chunks.stdout) },
         }),
       );
@@ -65,13 +66,17 @@ export function startNats(line, options?) {
   return start([...NATS, ...words(line)], options);
 }
 
-/** Runs our command line, and resolves to `{code, stdout, stderr, json, bytes}`. */
+/** Runs our command line, and resolves to `{code, stdout, stderr, json, lines, bytes}`. */
 export function nats(line, options?) {
   return startNats(line, options).ended;
 }
 
+export function startNatscli(line, options?) {
+  return start([PEER, ...words(line)], options);
+}
+
 export function natscli(line, options?) {
-  return run([PEER, ...words(line)], options);
+  return startNatscli(line, options).ended;
 }
 
 /** The result of a command that must succeed. */

@@ -27,7 +27,13 @@ export async function userAt(url) {
     api,
     nats: (line, options?) => nats(at(line), options),
     start: (line, options?) => startNats(at(line), options),
-    natscli: (line) => natscli(at(line)),
+    natscli: (line, options?) => natscli(at(line), options),
+    /** Starts a command of ours, or of natscli, and waits until it says that it listens. */
+    async listening(line, launch = startNats) {
+      const started = launch(at(line));
+      await started.shown(/Subscribing|Listening|Reading|answers at|waiting for requests/);
+      return started;
+    },
     terminal: (line, options?) => inTerminal(at(line), options),
     /** Of `STREAM`, or of `STREAM.CONSUMER`. */
     info: (name) => api(pathOf(name)),

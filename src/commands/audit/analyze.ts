@@ -81,8 +81,12 @@ The exit code is 7 if a check fails, unless --fail-on says otherwise.`;
     const { save, html, junit, "fail-on": gate, "max-examples": most } = flags;
     const files = [
       { flag: "save", path: save, isGuarded: !flags.force },
-      { flag: "html", path: html },
-      { flag: "junit", path: junit },
+      // A report is made again and again. An archive in its place means that its name was forgotten.
+      ...Object.entries({ html, junit }).map(([flag, path]) => ({
+        flag,
+        path,
+        isGuarded: !flags.force && /\.zip$/i.test(path ?? ""),
+      })),
     ];
 
     const analysis = await withReportFiles(files, [...rest, flags.load, flags.config], async (write) => {

@@ -1,5 +1,5 @@
 import { jsonFlag } from "../../lib/cli/flags.js";
-import { JetStreamCommand, streamArg } from "../../lib/cli/jetstream/command.js";
+import { assertComplete, JetStreamCommand, streamArg } from "../../lib/cli/jetstream/command.js";
 import { readSearch, searchFlags } from "../../lib/cli/jetstream/search.js";
 import { CONSUMER_SEARCH } from "../../lib/jetstream/criteria.js";
 import { listConsumers } from "../../lib/jetstream/lists.js";
@@ -28,6 +28,6 @@ export default class ConsumerFind extends JetStreamCommand {
       listing.items.filter(matches).map(({ name }) => name),
       flags.json,
     );
-    this.assertComplete(listing, "consumer");
+    assertComplete(this.output, listing, "consumer");
   }
 }

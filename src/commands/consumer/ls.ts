@@ -1,5 +1,10 @@
 import { jsonFlag, toggle } from "../../lib/cli/flags.js";
-import { JetStreamCommand, noSelectFlag, streamArg } from "../../lib/cli/jetstream/command.js";
+import {
+  assertComplete,
+  JetStreamCommand,
+  noSelectFlag,
+  streamArg,
+} from "../../lib/cli/jetstream/command.js";
 import { consumerNames, listConsumers } from "../../lib/jetstream/lists.js";
 import { consumersTable } from "../../lib/output/jetstream/consumers.js";
 
@@ -17,6 +22,6 @@ export default class ConsumerLs extends JetStreamCommand {
     const listing = await listConsumers(api, name);
     if (listing.items.length > 0) await this.output.table(consumersTable(listing.items));
     else if (listing.unavailable.size === 0) await this.output.lines("No consumers");
-    this.assertComplete(listing, "consumer");
+    assertComplete(this.output, listing, "consumer");
   }
 }

@@ -1,5 +1,5 @@
 import { jsonFlag, toggle } from "../../lib/cli/flags.js";
-import { JetStreamCommand, streamArg } from "../../lib/cli/jetstream/command.js";
+import { assertComplete, JetStreamCommand, streamArg } from "../../lib/cli/jetstream/command.js";
 import { listConsumers } from "../../lib/jetstream/lists.js";
 import { assetAsJson } from "../../lib/output/jetstream/asset.js";
 import { consumerReport } from "../../lib/output/jetstream/consumers.js";
@@ -26,6 +26,6 @@ export default class ConsumerReport extends JetStreamCommand {
       await this.output.table(consumerReport(info, listing.items, flags.raw));
       if (flags.leaders) await this.output.table(leadersTable(listing.items, "Consumers"));
     }
-    this.assertComplete(listing, "consumer");
+    assertComplete(this.output, listing, "consumer");
   }
 }

@@ -1,5 +1,5 @@
 import { jsonFlag, toggle } from "../../lib/cli/flags.js";
-import { JetStreamCommand } from "../../lib/cli/jetstream/command.js";
+import { assertComplete, JetStreamCommand } from "../../lib/cli/jetstream/command.js";
 import { readSearch, searchFlags } from "../../lib/cli/jetstream/search.js";
 import { STREAM_SEARCH } from "../../lib/jetstream/criteria.js";
 import { listStreams } from "../../lib/jetstream/lists.js";
@@ -34,6 +34,6 @@ export default class StreamFind extends JetStreamCommand {
           flags.json,
         )
       : this.output.table(streamsTable(found)));
-    this.assertComplete(listing, "stream");
+    assertComplete(this.output, listing, "stream");
   }
 }

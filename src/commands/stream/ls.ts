@@ -1,5 +1,5 @@
 import { jsonFlag, parsedFlag, toggle } from "../../lib/cli/flags.js";
-import { JetStreamCommand } from "../../lib/cli/jetstream/command.js";
+import { assertComplete, JetStreamCommand } from "../../lib/cli/jetstream/command.js";
 import { byName, listStreams, streamNames } from "../../lib/jetstream/lists.js";
 import { streamsTable } from "../../lib/output/jetstream/streams.js";
 import { checkSubject } from "../../lib/values/subjects.js";
@@ -33,6 +33,6 @@ export default class StreamLs extends JetStreamCommand {
       await this.output.lines(
         `No streams${hidden > 0 ? `; --all shows ${count(hidden, "internal one")}` : ""}`,
       );
-    this.assertComplete(listing, "stream");
+    assertComplete(this.output, listing, "stream");
   }
 }

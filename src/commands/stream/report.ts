@@ -1,5 +1,5 @@
 import { jsonFlag, parsedFlag, textFlag, toggle } from "../../lib/cli/flags.js";
-import { JetStreamCommand } from "../../lib/cli/jetstream/command.js";
+import { assertComplete, JetStreamCommand } from "../../lib/cli/jetstream/command.js";
 import { listStreams } from "../../lib/jetstream/lists.js";
 import type { StreamInfo } from "../../lib/jetstream/types.js";
 import { assetAsJson } from "../../lib/output/jetstream/asset.js";
@@ -54,6 +54,6 @@ export default class StreamReport extends JetStreamCommand {
       if (replication.rows.length > 0) await this.output.table(replication);
       if (flags.leaders) await this.output.table(leadersTable(streams, "Streams"));
     }
-    this.assertComplete(listing, "stream");
+    assertComplete(this.output, listing, "stream");
   }
 }

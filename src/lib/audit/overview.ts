@@ -39,9 +39,9 @@ const AMOUNTS = {
 const TABLES = {
   Servers: `SELECT name, cluster, version, health, round(epoch(clock - started)) AS uptime_seconds, cpu_percent, memory_bytes,
     connections, subscriptions, slow_consumers, streams, js_storage_bytes AS storage_bytes FROM latest.servers ORDER BY cluster, name`,
-  Streams: `SELECT account, name, storage, replicas, leader, messages, bytes, max_bytes AS limit_bytes, consumers,
+  Streams: `SELECT account, concat(name, '@' || domain) AS name, storage, replicas, leader, messages, bytes, max_bytes AS limit_bytes, consumers,
     round(epoch(epoch - last_time)) AS idle_seconds FROM latest.streams ORDER BY bytes DESC, account, name`,
-  Consumers: `SELECT account, stream, name, if(deliver_subject IS NULL, 'pull', 'push') AS mode, peers AS replicas, leader,
+  Consumers: `SELECT account, concat(stream, '@' || domain) AS stream, name, if(deliver_subject IS NULL, 'pull', 'push') AS mode, peers AS replicas, leader,
     num_pending AS pending, num_ack_pending AS unacknowledged, num_redelivered AS redelivered, num_waiting AS waiting
     FROM latest.consumers ORDER BY num_pending DESC, account, stream, name`,
 };
@@ -49,8 +49,9 @@ const TABLES = {
 const NODES = `SELECT name, cluster, version, connections, coalesce(meta_leader = name, false) AS is_meta_leader,
     name IN (SELECT server FROM latest.leafs WHERE is_spoke UNION SELECT remote FROM latest.leafs WHERE NOT is_spoke AND remote IS NOT NULL) AS is_leaf,
     false AS is_absent FROM latest.servers
-  UNION ALL SELECT name, max(cluster), NULL, NULL, false, false, true FROM (
+  UNION ALL SELECT name, max(cluster), NULL, NULL, false, max(cluster) IS NULL OR max(cluster) = name, true FROM (
       SELECT coalesce(server, 'one of ' || cluster, 'unnamed') AS name, cluster FROM latest.gaps WHERE is_absent
+        AND (server IS NOT NULL OR NOT EXISTS (FROM recent.servers ANTI JOIN latest.servers USING (pk)))
       UNION SELECT server, cluster FROM latest.stream_replicas WHERE is_offline
       UNION SELECT name, s.cluster FROM recent.servers s, latest.epochs WHERE coalesce(only_cluster = s.cluster, true)
     ) ANTI JOIN latest.servers USING (name) GROUP BY name

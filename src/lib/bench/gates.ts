@@ -14,7 +14,8 @@ export interface Gates {
   tolerance: number;
 }
 
-type Baseline = Pick<BenchResult, "msgs_per_sec"> & Partial<Pick<BenchResult, "latency" | "scenarios">>;
+type Baseline = Pick<BenchResult, "msgs_per_sec"> &
+  Partial<Pick<BenchResult, "latency" | "scenarios" | "engine" | "clients" | "msgs" | "bytes">>;
 
 export async function readBaseline(path: string, workload: Workload): Promise<Baseline> {
   const baseline = await readDocument(path, "baseline");
@@ -45,6 +46,17 @@ function* breachesOf(
     yield `the rate of ${perSecond(rate)} is ${margin} below the baseline's ${perSecond(baseline.msgs_per_sec)}`;
   if (baseline?.latency && latency && latency.p99 > baseline.latency.p99 * (1 + tolerance))
     yield `the p99 of ${micros(latency.p99)} is ${margin} above the baseline's ${micros(baseline.latency.p99)}`;
+}
+
+/** How a run differs from its baseline in what it did, which makes the two a poor match. */
+export function differencesFrom(baseline: Baseline, result: BenchResult): string[] {
+  const load = ({ engine, clients, msgs = 0, bytes }: Baseline): Record<string, unknown> => ({
+    engine,
+    "number of clients": Array.isArray(clients) ? clients.length : undefined,
+    "message size": bytes === undefined ? undefined : Math.round(bytes / msgs),
+  });
+  const [before, now] = [load(baseline), load(result)];
+  return Object.keys(before).filter((what) => before[what] !== undefined && before[what] !== now[what]);
 }
 
 /** Each of several scenarios must pass by itself. */

@@ -13,6 +13,7 @@ import { collectSettings, SETTING_LIST } from "../client/settings/table.js";
 import { Output } from "../output/output.js";
 import { usageError } from "../values/errors.js";
 import { globalFlags } from "./flags.js";
+import type { Session } from "./lasting.js";
 import { parseInput } from "./parse.js";
 
 export interface Input<T extends typeof Command> {
@@ -81,6 +82,12 @@ export abstract class NatsCommand extends Command {
   protected async connect(): Promise<Connection> {
     const client = await import("../client/connection.js");
     return (this.connection ??= await client.Connection.open(await this.connectOptions(), this.hooks));
+  }
+
+  /** For a command that runs until it is told to stop, and connects again when it must. */
+  protected async lasting(work: (session: Session) => Promise<void>): Promise<void> {
+    const { runLasting } = await import("./lasting.js");
+    await runLasting(this.output, await this.connectOptions(), this.hooks, work);
   }
 
   /** The options of a command that logs in. */

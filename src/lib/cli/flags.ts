@@ -54,6 +54,10 @@ export function onByDefault(summary: string): Interfaces.BooleanFlag<boolean> {
 
 export const jsonFlag = toggle("Print the result as JSON", "j");
 
+export function rawFlag(summary: string): Interfaces.BooleanFlag<boolean> {
+  return { ...toggle(summary, "r"), exclusive: ["json"] };
+}
+
 export const forceFlag = toggle("Do not ask first", "f");
 
 export function repeatable(

@@ -1,25 +1,27 @@
+import { setImmediate as nextTurn } from "node:timers/promises";
 import {
   createInbox,
-  headers,
   type Msg,
+  type MsgHdrs,
   type NatsConnection,
   PermissionViolationError,
-  type Subscription as Sub,
 } from "@nats-io/nats-core";
 import { NatsConnectionImpl, setTransportFactory } from "@nats-io/nats-core/internal";
 import { formatDuration } from "../values/duration.js";
-import { NatsopsError } from "../values/errors.js";
+import { NatsopsError, usageError } from "../values/errors.js";
+import { once } from "../values/once.js";
 import { VERSION } from "../values/package.js";
+import { formatSize, MIB } from "../values/size.js";
 import { type Credentials, loadCredentials } from "./credentials.js";
 import type { Link } from "./dial/attempt.js";
 import { Dialler } from "./dial/dialler.js";
 import { combineFailures } from "./dial/failure.js";
-import { headerOf, toMessage } from "./message.js";
+import { encodeHeaders, headerOf, type Headers, toMessage } from "./message.js";
 import type { ConnectOptions } from "./options.js";
 import { ServerPool } from "./pool.js";
 import { PendingRequests, type Reply, RequestError } from "./requests.js";
 import { type ServerAddress, urlOf } from "./servers.js";
-import { type Subscription, Subscriptions } from "./subscription.js";
+import { type Native, type Subscription, Subscriptions } from "./subscription.js";
 import { LinkTransport, type TransportOptions } from "./transport.js";
 
 export interface ConnectionHooks {
@@ -29,10 +31,26 @@ export interface ConnectionHooks {
   signal?: AbortSignal;
 }
 
+/** For a command that runs for long. */
+export interface OutageHooks extends ConnectionHooks {
+  /** With this, a publish that is denied does not end the subscriptions to subjects. */
+  onTrouble?: (line: string) => void;
+  onReconnect?: (url: string) => void;
+  /** Hears that the server has dropped us as a slow consumer. */
+  onDropped?: () => void;
+}
+
+export interface Interest {
+  subject: string;
+  queue?: string;
+}
+
 type Payload = string | Uint8Array;
 
 export interface RequestOptions {
   headers?: Record<string, string>;
+  /** In place of `headers`, where a name may come twice. */
+  fields?: Headers["fields"];
   /** Time that the other side needs for the job itself, on top of the timeout. */
   workTime?: number;
   /** Runs when the timeout has passed. A reply that comes while it runs still counts. */
@@ -49,12 +67,24 @@ export class Connection {
   /** The ids of servers that stopped answering while we were connected to them. */
   readonly frozenServers = new Set<string>();
 
+  /** Whether it is closed because no server was left. */
+  hasLostItsServer = false;
+
   private nats!: NatsConnection;
   private link!: Link;
   private readonly pending = new PendingRequests();
   private readonly subscriptions = new Subscriptions();
   private readonly closing = new AbortController();
   private readonly inbox: string;
+  /** Not before it is needed, as a user who only publishes or listens may not be allowed to. */
+  private readonly listenForReplies = once(() =>
+    Promise.resolve(
+      this.nats.subscribe(`${this.inbox}.*`, {
+        callback: (error, message) => this.onMessage(error, message),
+      }),
+    ),
+  );
+  private denial: Error | undefined;
   private watchdog: NodeJS.Timeout | undefined;
   private quietSince = 0;
   private pinged = false;
@@ -65,7 +95,7 @@ export class Connection {
     readonly timeout: number,
     private readonly pool: ServerPool,
     readonly options: ConnectOptions,
-    private readonly hooks: ConnectionHooks,
+    private readonly hooks: OutageHooks,
   ) {
     this.inbox = createInbox(options.inboxPrefix);
   }
@@ -73,7 +103,7 @@ export class Connection {
   /** `only` narrows the servers of the options down to one address. */
   static async open(
     options: ConnectOptions,
-    hooks: ConnectionHooks = {},
+    hooks: OutageHooks = {},
     only?: ServerAddress,
   ): Promise<Connection> {
     const dialler = await Dialler.create(options);
@@ -101,6 +131,34 @@ export class Connection {
     return this.link;
   }
 
+  get isClosed(): boolean {
+    return this.closing.signal.aborted;
+  }
+
+  /** A server may lower it once it knows the user. */
+  get maxPayload(): number {
+    return this.nats.info?.max_payload ?? this.link.greeting.max_payload ?? MIB;
+  }
+
+  /** Waits until it has reconnected, or has given that up. */
+  async settled(): Promise<void> {
+    while (this.outage && !this.isClosed) await this.outage.over;
+  }
+
+  /** Lets it notice a frozen server while it only listens. Not behind a backlog, all of which it would have to read. */
+  probe(): void {
+    if (!this.subscriptions.hasHeldUpLately && !this.subscriptions.isFull)
+      this.roundTrip().catch(() => undefined);
+  }
+
+  /** Returns once the server has all that was published, and fails if it has denied any of that. */
+  async confirm(): Promise<void> {
+    await this.roundTrip();
+    // nats.js tells of a denial a moment after the answer that follows it.
+    await nextTurn();
+    if (this.denial) throw this.denial;
+  }
+
   /** nats.js itself, for the benchmark of it. */
   get client(): NatsConnection {
     return this.nats;
@@ -118,6 +176,7 @@ export class Connection {
 
   request(subject: string, payload: Payload = "", options: RequestOptions = {}): Promise<Reply> {
     return this.exchange<Reply>(subject, options, (replyTo, done) => {
+      void this.listenForReplies();
       this.publish(subject, payload, replyTo, options);
       return done;
     });
@@ -132,6 +191,7 @@ export class Connection {
   ): Promise<void> {
     try {
       await this.exchange(subject, {}, (replyTo, done) => {
+        void this.listenForReplies();
         this.publish(subject, payload, replyTo, {});
         enough.then(done, done);
         return onReply;
@@ -145,24 +205,31 @@ export class Connection {
   publish(subject: string, payload: Payload = "", reply?: string, options: RequestOptions = {}): void {
     this.closing.signal.throwIfAborted();
     this.hooks.trace?.(`>>> ${subject} ${typeof payload === "string" ? payload : `${payload.length} bytes`}`);
-    const fields = options.headers && headers();
-    for (const [name, value] of Object.entries(options.headers ?? {})) fields?.set(name, value);
-    this.nats.publish(subject, payload, { reply, headers: fields });
+    const fields = options.fields ?? Object.entries(options.headers ?? {});
+    const block = fields.length > 0 ? encodeHeaders(fields) : undefined;
+    const size = Buffer.byteLength(payload) + (block?.length ?? 0);
+    if (size > this.maxPayload)
+      throw usageError(
+        `a message of ${size} bytes is over the server's maximum payload of ${formatSize(this.maxPayload)}`,
+      );
+    // Its own headers refuse names that servers take.
+    this.nats.publish(subject, payload, {
+      reply,
+      headers: block && ({ encode: () => block } as unknown as MsgHdrs),
+    });
   }
 
   /** Without `subject` it listens on a new inbox, and fails if the link is lost, as replies would be too. */
   subscribe(subject?: string, queue?: string): Subscription {
-    this.closing.signal.throwIfAborted();
-    const listened = subject ?? createInbox(this.options.inboxPrefix);
-    const native: Sub = this.nats.subscribe(listened, {
-      queue,
-      callback: (error, message) =>
-        error
-          ? subscription.fail(new RequestError("denied", `not allowed to subscribe to ${listened}`))
-          : subscription.deliver(toMessage(message)),
-    });
-    const subscription = this.subscriptions.add(listened, subject !== undefined, native);
-    return subscription;
+    return this.listen(
+      [{ subject: subject ?? createInbox(this.options.inboxPrefix), queue }],
+      subject !== undefined,
+    );
+  }
+
+  /** In the order in which they come. The server sends at most `most` for each interest. */
+  subscribeAll(interests: readonly Interest[], most = Infinity): Subscription {
+    return this.listen(interests, true, most < Infinity ? most : undefined);
   }
 
   close(reason: unknown = new NatsopsError("connection", "the connection is closed")): void {
@@ -179,6 +246,22 @@ export class Connection {
   }
 
   private readonly onAbort = (): void => this.close(this.hooks.signal?.reason);
+
+  private listen(interests: readonly Interest[], survivesReconnect: boolean, max?: number): Subscription {
+    this.closing.signal.throwIfAborted();
+    const natives: Native[] = interests.map(({ subject, queue }, interest) =>
+      this.nats.subscribe(subject, {
+        queue,
+        max,
+        callback: (error, message) =>
+          error
+            ? subscription.fail(new RequestError("denied", `not allowed to subscribe to ${subject}`))
+            : subscription.deliver(toMessage(message, interest)),
+      }),
+    );
+    const subscription = this.subscriptions.add(interests[0]?.subject ?? "", survivesReconnect, natives);
+    return subscription;
+  }
 
   private async logIn(credentials: Credentials): Promise<void> {
     setTransportFactory({ factory: () => new LinkTransport() });
@@ -199,7 +282,6 @@ export class Connection {
       `Connected to ${this.server.url} (${this.server.name}, version ${this.server.version})`,
     );
     void this.followStatus();
-    this.nats.subscribe(`${this.inbox}.*`, { callback: (error, message) => this.onMessage(error, message) });
     // After the poll for I/O, so that a stall of our own is not taken for the server's silence.
     this.watchdog = setInterval(
       () => setImmediate(() => this.watch()),
@@ -242,7 +324,7 @@ export class Connection {
     { workTime = 0, beforeGivingUp }: RequestOptions,
     send: (replyTo: string, done: (result: T) => void) => (reply: Reply) => void,
   ): Promise<T> {
-    while (this.outage && !this.closing.signal.aborted) await this.outage.over;
+    if (this.outage) await this.settled();
     this.closing.signal.throwIfAborted();
     if (this.pending.size === 0) this.heard();
     this.subscriptions.wake();
@@ -284,7 +366,7 @@ export class Connection {
       if (reply.status === NO_RESPONDERS)
         throw new RequestError("no-responders", `nothing answers ${request.subject}`);
       this.hooks.trace?.(`<<< ${request.subject} ${reply.data.length} bytes`);
-      request.onReply({ data: reply.data, header: (name) => headerOf(reply, name) });
+      request.onReply({ data: reply.data, fields: reply.fields, header: (name) => headerOf(reply, name) });
     } catch (failure) {
       request.onFailure(failure as Error);
     }
@@ -292,6 +374,7 @@ export class Connection {
 
   private onData(chunk: Buffer): void {
     this.heard();
+    this.subscriptions.noteData(chunk.length);
     // A large reply on a slow line is not silence.
     const { inMsgs } = this.nats.stats();
     if (inMsgs === this.messagesAtLastChunk && chunk.at(-1) !== LINE_FEED) this.pending.renew();
@@ -326,28 +409,45 @@ export class Connection {
     this.pool.learn(this.link, this.nats.info?.connect_urls);
     if (isFrozen) this.pool.forget(this.link);
 
-    const message = `lost the connection to ${this.server.url}${isFrozen ? ": it stopped answering" : ""}`;
+    const isDropped = !isFrozen && this.subscriptions.wereOverrun;
+    const { lastError } = (this.nats as NatsConnectionImpl).protocol;
+    const cause = isFrozen
+      ? "it stopped answering"
+      : isDropped
+        ? "most likely it dropped this slow consumer"
+        : lastError?.message.toLowerCase();
+    const message = `lost the connection to ${this.server.url}${cause ? `: ${cause}` : ""}`;
+    const giveUp = (): void => {
+      this.hasLostItsServer ||= !this.isClosed;
+      this.close(new NatsopsError("connection", message));
+    };
+    if (isDropped) this.hooks.onDropped?.();
+    this.hooks.onTrouble?.(message);
     const error = new RequestError("disconnected", message);
     this.hooks.trace?.(message);
     this.pending.fail(error);
     this.subscriptions.fail(error, { isFinal: false });
     void Promise.race([over.then(() => false), this.nats.closed().then(() => true)]).then((gaveUp) => {
-      if (gaveUp) this.close(new NatsopsError("connection", message));
+      if (gaveUp) giveUp();
     });
-    if (this.pool.isEmpty) this.close(new NatsopsError("connection", message));
+    if (this.pool.isEmpty) giveUp();
   }
 
   private async followStatus(): Promise<void> {
     for await (const status of this.nats.status()) {
       if (status.type === "reconnect") {
         this.hooks.trace?.(`Reconnected to ${this.server.url}`);
+        this.hooks.onReconnect?.(this.server.url);
         this.outage?.end();
         this.outage = undefined;
       } else if (status.type === "error" && status.error instanceof PermissionViolationError) {
         const { subject } = status.error;
         const denial = new RequestError("denied", `not allowed to publish to ${subject}`);
         this.pending.fail(denial, subject);
-        if (status.error.operation === "publish") this.subscriptions.fail(denial, { isFinal: true });
+        if (status.error.operation !== "publish") continue;
+        this.denial ??= denial;
+        this.subscriptions.fail(denial, { isFinal: !this.hooks.onTrouble });
+        if (this.subscriptions.hasSurvivors) this.hooks.onTrouble?.(denial.message);
       }
     }
   }

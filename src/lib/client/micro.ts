@@ -1,9 +1,10 @@
 // A NATS micro service (ADR-32), and the way to ask one.
 import { NatsopsError } from "../values/errors.js";
+import { onAbort } from "../values/pause.js";
 import { formatSize } from "../values/size.js";
 import type { Connection, RequestOptions } from "./connection.js";
-import type { Message } from "./message.js";
-import { discoveryAnswers, type Endpoint, newServiceId, type Tally } from "./service.js";
+import { type Headers, headerOf, type Message, sizeOf } from "./message.js";
+import { discoveryAnswers, newServiceId, type ServiceIdentity, type Tally } from "./service.js";
 
 const [ERROR_HEADER, CODE_HEADER] = ["Nats-Service-Error", "Nats-Service-Error-Code"];
 const QUEUE = "q";
@@ -22,11 +23,32 @@ export class ServiceError extends NatsopsError {
 }
 
 export interface Answer {
-  body: string;
-  headers?: Record<string, string>;
+  body: Buffer | string;
+  fields?: Headers["fields"];
 }
 
 export type Handler = (request: Message) => Promise<Answer> | Answer;
+
+export interface Route {
+  name: string;
+  subject: string;
+  handle: Handler;
+  /** Goes with its statistics. */
+  data?: object;
+}
+
+export function errorFields(code: number, message: string): Headers["fields"] {
+  return [
+    [ERROR_HEADER, message.replace(/\p{Cc}+/gu, " ").slice(0, MOST_ERROR_LENGTH)],
+    [CODE_HEADER, String(code)],
+  ];
+}
+
+/** Its code and its words, if the reply is an error. */
+export function serviceErrorOf(reply: Headers): string | undefined {
+  const parts = [CODE_HEADER, ERROR_HEADER].flatMap((name) => headerOf(reply, name) ?? []);
+  return parts.length > 0 ? parts.join(": ") : undefined;
+}
 
 export async function askService(
   connection: Connection,
@@ -43,66 +65,53 @@ export async function askService(
 /** It keeps its id and its counts from one connection to the next. */
 export class MicroService {
   readonly id = newServiceId();
-  private readonly routes: { endpoint: Endpoint; handle: Handler; tally: Tally }[];
+  private readonly routes: (Route & { tally: Tally })[];
   private readonly discovery: ReturnType<typeof discoveryAnswers>;
   private readonly inHand = new Set<Promise<void>>();
 
-  /** `handlers` are by subject, and the last two words of that name the endpoint. */
   constructor(
-    name: string,
-    handlers: Readonly<Record<string, Handler>>,
+    identity: Omit<ServiceIdentity, "id">,
+    routes: readonly Route[],
     private readonly onFault: (subject: string, error: unknown) => void,
   ) {
-    this.routes = Object.entries(handlers).map(([subject, handle]) => {
-      const tally = { num_requests: 0, num_errors: 0, last_error: "", processing_time: 0 };
-      const endpoint = {
-        name: subject.split(".").slice(-2).join("-"),
-        subject,
-        queue_group: QUEUE,
-        tally: () => tally,
-      };
-      return { endpoint, handle, tally };
-    });
-    this.discovery = discoveryAnswers(
+    this.routes = routes.map((route) => ({
+      ...route,
+      tally: { num_requests: 0, num_errors: 0, last_error: "", processing_time: 0, data: route.data },
+    }));
+    const endpoints = this.routes.map(({ name, subject, tally }) => ({
       name,
-      this.id,
-      this.routes.map(({ endpoint }) => endpoint),
-    );
+      subject,
+      queue_group: QUEUE,
+      tally: () => tally,
+    }));
+    this.discovery = discoveryAnswers({ ...identity, id: this.id }, endpoints);
   }
 
   /** Throws when the connection ends. When `signal` aborts, it answers what it has been sent, and returns. */
   async serve(connection: Connection, signal: AbortSignal, onReady: () => void): Promise<void> {
-    const listeners = [
-      ...this.discovery.map(([subject, answer]) => ({
-        subscription: connection.subscribe(subject),
-        take: ({ reply }: Message) => connection.publish(reply, answer()),
-      })),
-      ...this.routes.map((route) => ({
-        subscription: connection.subscribe(route.endpoint.subject, QUEUE),
-        take: (request: Message) => {
+    const { routes, discovery } = this;
+    const subscription = connection.subscribeAll([
+      ...routes.map(({ subject }) => ({ subject, queue: QUEUE })),
+      ...discovery.map(([subject]) => ({ subject })),
+    ]);
+    const forget = onAbort(signal, () => subscription.drain());
+    try {
+      await connection.roundTrip();
+      subscription.throwIfRefused();
+      onReady();
+      for (let request; (request = await subscription.next());) {
+        const { interest = 0, reply } = request;
+        const route = routes[interest];
+        if (reply && route) {
           const work = this.respond(connection, route, request).finally(() => this.inHand.delete(work));
           this.inHand.add(work);
-        },
-      })),
-    ];
-    const drain = (): void => listeners.forEach(({ subscription }) => subscription.drain());
-    signal.addEventListener("abort", drain);
-    if (signal.aborted) drain();
-    try {
-      await Promise.all([
-        ...listeners.map(async ({ subscription, take }) => {
-          for (let request; (request = await subscription.next());) if (request.reply) take(request);
-        }),
-        // A refused subscription is heard of before the second of these ends.
-        connection
-          .roundTrip()
-          .then(() => connection.roundTrip())
-          .then(onReady),
-      ]);
+        } else if (reply) connection.publish(reply, discovery[interest - routes.length]?.[1]());
+      }
       await Promise.all(this.inHand);
       await connection.roundTrip();
     } finally {
-      signal.removeEventListener("abort", drain);
+      forget();
+      subscription.close();
     }
   }
 
@@ -111,38 +120,33 @@ export class MicroService {
     route: MicroService["routes"][number],
     request: Message,
   ): Promise<void> {
-    const { tally, handle, endpoint } = route;
+    const { tally, handle, subject } = route;
     const start = performance.now();
-    let answer: Answer;
+    const send = ({ body, fields = [] }: Answer): void => {
+      const [data, most] = [Buffer.from(body), connection.maxPayload];
+      const size = sizeOf({ data, fields });
+      if (size > most)
+        throw new ServiceError(
+          413,
+          `the reply of ${formatSize(size)} is over the server's maximum payload of ${formatSize(most)}; ask for less`,
+        );
+      if (!connection.isClosed) connection.publish(request.reply, data, undefined, { fields });
+    };
     try {
       if (this.inHand.size >= MOST_AT_ONCE) throw new ServiceError(503, "the service is busy; ask again");
-      answer = await handle(request);
-      assertFits(answer, connection.details.greeting.max_payload ?? Infinity);
+      const answer = handle(request);
+      // An answer that is ready at once is never in hand beside another.
+      send(answer instanceof Promise ? await answer : answer);
     } catch (error) {
-      if (!(error instanceof ServiceError)) this.onFault(endpoint.subject, error);
+      if (!(error instanceof ServiceError)) this.onFault(subject, error);
       const { code, message } =
         error instanceof ServiceError ? error : { code: 500, message: "internal error" };
-      const line = message.replace(/\p{Cc}+/gu, " ").slice(0, MOST_ERROR_LENGTH);
-      answer = { body: "", headers: { [ERROR_HEADER]: line, [CODE_HEADER]: String(code) } };
+      const fields = errorFields(code, message);
+      if (sizeOf({ data: Buffer.alloc(0), fields }) <= connection.maxPayload) send({ body: "", fields });
       tally.num_errors++;
-      tally.last_error = `${code}:${line}`;
+      tally.last_error = serviceErrorOf({ fields }) ?? "";
     }
     tally.num_requests++;
     tally.processing_time += Math.round((performance.now() - start) * 1e6);
-    try {
-      connection.publish(request.reply, Buffer.from(answer.body), undefined, answer);
-    } catch (error) {
-      this.onFault(endpoint.subject, error);
-    }
   }
-}
-
-function assertFits({ body, headers }: Answer, most: number): void {
-  const fields = Object.entries(headers ?? {}).map(([name, value]) => `${name}: ${value}\r\n`);
-  const size = Buffer.byteLength(body + (headers ? `NATS/1.0\r\n${fields.join("")}\r\n` : ""));
-  if (size > most)
-    throw new ServiceError(
-      413,
-      `the reply of ${formatSize(size)} is over the server's maximum payload of ${formatSize(most)}; ask for less`,
-    );
 }

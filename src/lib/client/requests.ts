@@ -1,6 +1,7 @@
 import { NatsopsError } from "../values/errors.js";
+import type { Headers } from "./message.js";
 
-export interface Reply {
+export interface Reply extends Headers {
   data: Buffer;
   header: (name: string) => string | undefined;
 }

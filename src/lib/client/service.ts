@@ -7,6 +7,14 @@ export interface Tally {
   last_error: string;
   /** In nanoseconds. */
   processing_time: number;
+  data?: object;
+}
+
+export interface ServiceIdentity {
+  name: string;
+  id: string;
+  description?: string;
+  metadata?: Record<string, string>;
 }
 
 export interface Endpoint {
@@ -22,10 +30,8 @@ export function newServiceId(): string {
 
 /** The subjects by which a micro service is found (ADR-32), each with what makes its answer. */
 export function discoveryAnswers(
-  name: string,
-  id: string,
+  { name, id, description = "", metadata = {} }: ServiceIdentity,
   endpoints: readonly Endpoint[],
-  metadata: Record<string, string> = {},
 ): [subject: string, answer: () => Buffer][] {
   const started = new Date().toISOString();
   const counts = (endpoint: Endpoint): object => {
@@ -38,7 +44,7 @@ export function discoveryAnswers(
   };
   const details = {
     ping: () => ({}),
-    info: () => ({ description: "", endpoints }),
+    info: () => ({ description, endpoints }),
     stats: () => ({ started, endpoints: endpoints.map(counts) }),
   };
   return Object.entries(details).flatMap(([verb, detail]) => {

@@ -27,6 +27,11 @@ export class Consumer extends Asset<ConsumerInfo> {
     return this.send({ pause_until: NO_TIME, ...config }, "create");
   }
 
+  /** One that is only for us, and has no more settings than it is given. */
+  createPassing(config: JsonObject): Promise<ConsumerInfo> {
+    return this.send(config, "create");
+  }
+
   update(config: JsonObject): Promise<ConsumerInfo> {
     return this.send(config, "update");
   }

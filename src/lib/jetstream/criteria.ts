@@ -1,5 +1,5 @@
 // What `find` and `cluster balance` select by. Each criterion is a flag.
-import { reasonOf, usageError } from "../values/errors.js";
+import { parsePattern } from "../values/pattern.js";
 import { type Int, MAX_INT64 } from "../values/integer.js";
 import type { JsonObject } from "../values/json.js";
 import { isWithin } from "../values/subjects.js";
@@ -27,13 +27,7 @@ export interface Search<Info> {
 const COUNT = integer(0, MAX_INT64);
 const PATTERN: ValueType = {
   ...textType("REGEX"),
-  parse(text = "") {
-    try {
-      return new RegExp(text);
-    } catch (error) {
-      throw usageError(reasonOf(error));
-    }
-  },
+  parse: (text = "") => parsePattern(text),
 };
 
 /** By the server's clock, where it tells its time. */

@@ -4,10 +4,12 @@ import { formatDuration } from "../values/duration.js";
 import { NatsopsError, usageError } from "../values/errors.js";
 import { type Int, toInt } from "../values/integer.js";
 import { stringifyJson } from "../values/json.js";
+import { onAbort } from "../values/pause.js";
 import type { Consumer } from "./consumer.js";
 
 const [CONTROL, EXPIRED, CONFLICT, NO_RESPONDERS] = [100, 408, 409, 503];
-const ANSWERS = { ack: "+ACK", nak: "-NAK", term: "+TERM" };
+export const ACK = "+ACK";
+const ANSWERS = { ack: ACK, nak: "-NAK", term: "+TERM" };
 /** The server ends a pull at the timeout, and its word of that needs time to arrive. */
 const GRACE = 1000;
 
@@ -22,7 +24,7 @@ export interface Delivery extends Message {
   pending: Int;
 }
 
-function toDelivery(message: Message): Delivery | undefined {
+export function toDelivery(message: Message): Delivery | undefined {
   const tokens = message.reply.split(".");
   // The longer form has a domain and an account before the stream.
   const numbers = tokens.slice(tokens.length === 9 ? 4 : 6).slice(0, 5);
@@ -91,7 +93,7 @@ export async function* receive(
 ): AsyncGenerator<Delivery> {
   const { connection } = api;
   const subscription = connection.subscribe(subject, queue);
-  signal.addEventListener("abort", () => subscription.fail(signal.reason as Error));
+  const forget = onAbort(signal, () => subscription.fail(signal.reason as Error));
   try {
     for (let message; !signal.aborted && (message = await subscription.next());) {
       const delivery = toDelivery(message);
@@ -105,6 +107,7 @@ export async function* receive(
   } catch (error) {
     if (!signal.aborted) throw error;
   } finally {
+    forget();
     subscription.close();
   }
 }
@@ -122,5 +125,5 @@ export async function answer({ api }: Consumer, { reply }: Delivery, how: Answer
 
 /** Does not wait, so that a stream of messages is not slowed to one for each round trip. */
 export function acknowledge({ api }: Consumer, { reply }: Delivery): void {
-  api.connection.publish(reply, ANSWERS.ack);
+  api.connection.publish(reply, ACK);
 }

@@ -1,5 +1,7 @@
 import pLimit from "p-limit";
+import { NatsopsError, usageError } from "../values/errors.js";
 import type { JsonObject } from "../values/json.js";
+import { abridge } from "../values/words.js";
 import type { JetStream } from "./api.js";
 import type { ConsumerInfo, Listing, StreamInfo } from "./types.js";
 
@@ -76,4 +78,16 @@ export function listConsumers(api: JetStream, stream: string): Promise<Listing<C
 export async function consumerNames(api: JetStream, stream: string): Promise<string[]> {
   const doing = `list the consumers of ${stream}`;
   return (await listAll<string>(api, `CONSUMER.NAMES.${stream}`, {}, doing, String)).items;
+}
+
+/** The one stream that stores messages of `subject`. */
+export async function streamFor(api: JetStream, subject: string): Promise<string> {
+  const [name, ...others] = await streamNames(api, subject);
+  if (!name) throw new NatsopsError("not-found", `no stream stores ${subject}`);
+  if (others.length > 0)
+    throw usageError(
+      `${subject} is in several streams: ${abridge([name, ...others], 5)}`,
+      "Name one with --stream.",
+    );
+  return name;
 }

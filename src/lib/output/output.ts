@@ -62,12 +62,17 @@ export class Output {
   }
 
   lines(...lines: string[]): Promise<void> {
+    return this.eachLine(lines);
+  }
+
+  /** For more lines than a call can have arguments. */
+  eachLine(lines: readonly string[]): Promise<void> {
     return this.writeLines(lines.map(escapeLine));
   }
 
   /** One on each line, or as a JSON array. */
   names(names: readonly string[], json: boolean): Promise<void> {
-    return json ? this.json(names) : this.writeLines(names.map(escapeLine));
+    return json ? this.json(names) : this.eachLine(names);
   }
 
   table(table: Table): Promise<void> {
@@ -89,14 +94,27 @@ export class Output {
 
   /** One line of JSON Lines. */
   jsonLine(value: unknown): Promise<void> {
-    return this.write(`${escapeJson(stringifyJson(value))}\n`);
+    return this.jsonLines([value]);
+  }
+
+  jsonLines(values: readonly unknown[]): Promise<void> {
+    return this.writeLines(values.map((value) => escapeJson(stringifyJson(value))));
   }
 
   /** The same text as `json` of an array, with only one item in memory at a time. */
-  async jsonArray(items: AsyncIterable<unknown> | Iterable<unknown>): Promise<void> {
+  jsonArray(items: AsyncIterable<unknown> | Iterable<unknown>): Promise<void> {
+    async function* singly(): AsyncGenerator<unknown[]> {
+      for await (const item of items) yield [item];
+    }
+    return this.jsonBatches(singly(), (item) => item);
+  }
+
+  /** One array of all that the batches have. */
+  async jsonBatches<T>(batches: AsyncIterable<readonly T[]>, shape: (item: T) => unknown): Promise<void> {
     let opening = "[";
-    for await (const item of this.whileRead(items)) {
-      await this.write(`${opening}\n  ${escapeJson(stringifyJson(item, 2)).replaceAll("\n", "\n  ")}`);
+    for await (const batch of this.whileRead(batches)) {
+      if (batch.length === 0) continue;
+      await this.write(opening + escapeJson(stringifyJson(batch.map(shape), 2)).slice(1, -2));
       opening = ",";
     }
     await this.write(opening === "[" ? "[]\n" : "\n]\n");

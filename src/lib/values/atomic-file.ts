@@ -38,6 +38,13 @@ export class AtomicFile {
     await explained(this.path, this.handle.writeFile(data));
   }
 
+  /** In one system call, where the system takes them all. */
+  async appendAll(pieces: readonly Uint8Array[]): Promise<void> {
+    const { bytesWritten } = await explained(this.path, this.handle.writev(pieces));
+    if (bytesWritten < pieces.reduce((sum, { length }) => sum + length, 0))
+      await this.append(Buffer.concat(pieces).subarray(bytesWritten));
+  }
+
   /** With `durable`, the default, the content is on disk before the name is. */
   async commit({ durable = true } = {}): Promise<void> {
     if (durable) await explained(this.path, this.handle.sync());

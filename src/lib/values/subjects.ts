@@ -38,3 +38,16 @@ export function isWithin(subject: string, pattern: string): boolean {
     (one, other) => one === other || other === ">" || (other === "*" && one !== ">"),
   );
 }
+
+/** A subject to publish to. A server would deliver a wildcard as it is, which nobody means. */
+export function checkLiteralSubject(subject: string): string {
+  if (checkSubject(subject).split(".").some(isWildcard))
+    throw usageError(`"${subject}" has a wildcard, which is only for subscribing`);
+  return subject;
+}
+
+/** Undefined for none. */
+export function checkQueue(queue: string | undefined): string | undefined {
+  if (/[\s\0]/.test(queue ?? "")) throw usageError(`"${String(queue)}" is not a queue group: it has a space`);
+  return queue || undefined;
+}

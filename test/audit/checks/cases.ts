@@ -86,7 +86,7 @@ export const BROKEN = {
   META_101: [/^FAIL meta group: only 1 of its 4 peers are up$/],
   RAFT_101: [/^FAIL .*SYS\/_meta_: the group has no leader/],
   SERVER_001: [/^WARN n1: its health is (error|unavailable): .*JetStream/],
-  STREAM_101: [/^FAIL APP1\/SAFE: has 1 of 2 replicas up/],
+  STREAM_101: [/^FAIL APP1\/FAR: has 0 of 1 replicas up.*; APP1\/SAFE: has 1 of 2 replicas up/],
 };
 
 /** Written into a real capture: today's servers refuse these, or they pass in a moment, or need a large machine. */

@@ -1,5 +1,13 @@
 import { expect, it } from "vitest";
-import { analyzed, capture, expectAgreement, expectFindings } from "../../support/analysis.js";
+import {
+  analyzed,
+  capture,
+  DROP,
+  edited,
+  expectAgreement,
+  expectFindings,
+  inWords,
+} from "../../support/analysis.js";
 import { nats, ok } from "../../support/cli.js";
 import { userAt } from "../../support/jetstream.js";
 import { monitor, sandbox } from "../../support/servers.js";
@@ -88,6 +96,15 @@ it("finds what is lost with a majority, and diff doubts what it cannot know", as
   const after = await capture(hurried(systemUrl));
   await expectFindings([before, after], BROKEN);
   if (PEER) await expectAgreement(after);
+  // natscli's archives do not say whom they lack.
+  const results = await analyzed(await edited(after, { audit_gather_gaps: () => DROP }));
+  expect(["CAPTURE_101", "STREAM_101", "META_001"].map((code) => inWords(results[code]))).toEqual([
+    expect.stringMatching(
+      /^FAIL an unnamed server: .* has 2 more peers .*; n2: .* it has a replica of APP1\/SAFE$/,
+    ),
+    expect.stringContaining("has 1 of 2 replicas up"),
+    expect.stringMatching(/^SKIP only a meta leader/),
+  ]);
 
   const { json } = await ok(nats(["audit", "diff", before, after, "-j"]));
   expect(json.changes).toMatchObject([

@@ -179,6 +179,19 @@ describe("faults that are written into its capture", () => {
     });
   });
 
+  it("do not include a replica that only answered a moment earlier", async () => {
+    const busy = await edited(archives[0], {
+      stream_info: ({ state }, { server }) =>
+        Object.assign(
+          state,
+          server === "n1"
+            ? { last_seq: 50, last_ts: "2100-01-01T00:00:00Z" }
+            : { last_seq: 67, last_ts: "2100-01-01T00:00:00.1Z" },
+        ),
+    });
+    expect((await analyzed(busy)).JETSTREAM_001.outcome_string).toBe("PASS");
+  });
+
   it("are found", () => expectFindings(faulty, CASES.EDITED));
 
   it.skipIf(!PEER)("are judged as natscli judges them", () => expectAgreement(faulty));

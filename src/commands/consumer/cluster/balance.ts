@@ -1,6 +1,6 @@
 import { jsonFlag } from "../../../lib/cli/flags.js";
 import { ClusteringCommand } from "../../../lib/cli/jetstream/clustering.js";
-import { streamArg } from "../../../lib/cli/jetstream/command.js";
+import { assertComplete, streamArg } from "../../../lib/cli/jetstream/command.js";
 import { readSearch, searchFlags } from "../../../lib/cli/jetstream/search.js";
 import { Consumer } from "../../../lib/jetstream/consumer.js";
 import { CONSUMER_SEARCH } from "../../../lib/jetstream/criteria.js";
@@ -24,6 +24,6 @@ export default class ConsumerClusterBalance extends ClusteringCommand {
       .filter(matches)
       .map(({ name, cluster }) => [new Consumer(stream, name), cluster] as const);
     await this.balance("consumer", consumers, flags.json);
-    this.assertComplete(listing, "consumer");
+    assertComplete(this.output, listing, "consumer");
   }
 }

@@ -1,5 +1,6 @@
 import { jsonFlag } from "../../../lib/cli/flags.js";
 import { ClusteringCommand } from "../../../lib/cli/jetstream/clustering.js";
+import { assertComplete } from "../../../lib/cli/jetstream/command.js";
 import { readSearch, searchFlags } from "../../../lib/cli/jetstream/search.js";
 import { STREAM_SEARCH } from "../../../lib/jetstream/criteria.js";
 import { listStreams } from "../../../lib/jetstream/lists.js";
@@ -22,6 +23,6 @@ export default class StreamClusterBalance extends ClusteringCommand {
       .filter(matches)
       .map(({ config, cluster }) => [new Stream(api, config.name), cluster] as const);
     await this.balance("stream", streams, flags.json);
-    this.assertComplete(listing, "stream");
+    assertComplete(this.output, listing, "stream");
   }
 }

@@ -10,7 +10,7 @@ import type { Policy } from "./policy.js";
 const amount = z
   .union([z.number(), z.bigint(), z.string()], "expected a number, a size or a duration")
   .transform(String);
-const words = z.string().min(1);
+const words = z.string().min(1, "it is empty");
 
 const CUSTOM_CHECK = z.strictObject({
   code: z.string().regex(/^[A-Z][A-Z0-9_]*$/, "expected capitals, digits and _, as in SHOP_001"),

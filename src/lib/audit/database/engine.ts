@@ -16,7 +16,7 @@ import { Stage } from "./load/stage.js";
 import type { Params, Result } from "./result.js";
 import { select } from "./rows.js";
 import { commentsSql, quoted, SCHEMA_VERSION, schemaSql } from "./schema/ddl.js";
-import { FINDINGS } from "./schema/tables.js";
+import { FINDINGS, SKIPS } from "./schema/tables.js";
 import { copyEpochs, deleteEpochs, moveWindow } from "./upkeep.js";
 
 export interface Limits {
@@ -122,10 +122,13 @@ export class Engine {
     );
   }
 
-  saveFindings(epoch: string, findings: readonly JsonObject[]): Promise<void> {
+  saveFindings(epoch: string, findings: readonly JsonObject[], skips: readonly JsonObject[]): Promise<void> {
     return this.write(async (connection) => {
-      const fill = (stage: Stage): void => findings.forEach((finding) => stage.addRow(FINDINGS, finding));
-      await Stage.load(connection, epoch, fill, [FINDINGS]);
+      const fill = (stage: Stage): void => {
+        for (const finding of findings) stage.addRow(FINDINGS, finding);
+        for (const skip of skips) stage.addRow(SKIPS, skip);
+      };
+      await Stage.load(connection, epoch, fill, [FINDINGS, SKIPS]);
       await connection.run("UPDATE hx.epochs SET is_checked = true WHERE epoch = $1::TIMESTAMP", [epoch]);
     });
   }

@@ -57,7 +57,11 @@ export async function admit(connection: DuckDBConnection, sql: string): Promise<
     return node;
   }) as { error_type?: string; error_message?: string; statements?: unknown[] };
 
-  if (error_type === "not implemented") throw usageError("only a SELECT can be run: the index is read-only");
+  if (error_type === "not implemented")
+    throw usageError(
+      "only a SELECT can be run: the index is read-only",
+      /^\s*pivot\b/i.test(sql) ? "A PIVOT needs its columns listed, with IN." : undefined,
+    );
   if (!statements) throw usageError(`the query is faulty: ${String(error_message)}`);
   if (statements.length !== 1) throw usageError(`the query must be one statement, not ${statements.length}`);
 }

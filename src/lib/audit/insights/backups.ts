@@ -3,10 +3,14 @@ import { rename, rm, stat } from "node:fs/promises";
 import { join } from "node:path";
 import type { Connection } from "../../client/connection.js";
 import { ServiceError } from "../../client/micro.js";
-import { JetStream } from "../../jetstream/api.js";
-import { ObjectStore } from "../../jetstream/objects/store.js";
+import { API_ERROR, isApiError, JetStream } from "../../jetstream/api.js";
+import { ifPresent } from "../../jetstream/asset.js";
+import { Bucket } from "../../jetstream/buckets/bucket.js";
+import { OBJECT_BUCKETS } from "../../jetstream/buckets/kinds.js";
+import { ObjectStore } from "../../jetstream/buckets/objects.js";
 import { formatGoDuration, parseDuration } from "../../values/duration.js";
 import { NatsopsError } from "../../values/errors.js";
+import { toInt } from "../../values/integer.js";
 import type { Database } from "../database/database.js";
 import type { DataDirectory } from "./directory.js";
 import { BACKUP_BUCKET, type BackupReply } from "./protocol.js";
@@ -57,7 +61,7 @@ export class Backups {
         tables,
         epochs,
         object_name: store ? name : "",
-        bucket: store?.bucket ?? "",
+        bucket: store ? BACKUP_BUCKET : "",
       };
     } finally {
       await Promise.allSettled([partial, `${partial}.wal`].map((path) => rm(path, { force: true })));
@@ -66,17 +70,23 @@ export class Backups {
   }
 
   private async bucket(connection: Connection): Promise<ObjectStore> {
-    const store = new ObjectStore(new JetStream(connection), BACKUP_BUCKET);
-    if (!(await store.exists()))
-      await store.create(this.ttl ?? parseDuration(DEFAULT_BACKUP_TTL), "Backups of the Insights database");
-    else if (this.ttl !== undefined) await store.setTtl(this.ttl);
-    return store;
+    const bucket = new Bucket(new JetStream(connection), OBJECT_BUCKETS, BACKUP_BUCKET);
+    const ttl = toInt(this.ttl ?? parseDuration(DEFAULT_BACKUP_TTL));
+    const found = await ifPresent(bucket.stream.info());
+    if (!found) await bucket.create({ ttl, description: "Backups of the Insights database" });
+    else if (this.ttl !== undefined && found.config.max_age !== ttl) await bucket.edit({ ttl });
+    return new ObjectStore(bucket);
   }
 }
 
 /** What JetStream objects to is for the one who asked to mend, and tells nothing of this machine. */
 function aboutUpload<T>(step: Promise<T>): Promise<T> {
   return step.catch((error: unknown) => {
-    throw error instanceof NatsopsError ? new ServiceError(503, `cannot upload: ${error.message}`) : error;
+    const hint = isApiError(error, API_ERROR.notForAccount, API_ERROR.notEnabled)
+      ? "; give the service an --api-context that has it"
+      : "";
+    throw error instanceof NatsopsError
+      ? new ServiceError(503, `cannot upload: ${error.message}${hint}`)
+      : error;
   });
 }

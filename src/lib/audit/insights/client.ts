@@ -31,7 +31,7 @@ export class InsightsClient {
       ) as FindingsPage;
       rows.push(...found.rows);
       ({ epoch } = found);
-      if (page >= found.page_info.total_pages) return { rows, epoch };
+      if (page >= found.page_info.total_pages) return { rows, epoch, skipped: found.skipped };
     }
   }
 

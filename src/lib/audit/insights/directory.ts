@@ -1,7 +1,10 @@
-import { randomBytes } from "node:crypto";
-import { mkdir, readdir, rm } from "node:fs/promises";
+import { createHash, randomBytes } from "node:crypto";
+import { once } from "node:events";
+import { mkdir, readdir, realpath, rm } from "node:fs/promises";
+import { createServer } from "node:net";
 import { join, resolve } from "node:path";
 import { explained } from "../../values/atomic-file.js";
+import { codeOf, NatsopsError } from "../../values/errors.js";
 
 const UNFINISHED = ".unfinished-";
 
@@ -18,8 +21,18 @@ export class DataDirectory {
     this.backups = join(this.path, "backups");
   }
 
-  async create(): Promise<void> {
+  /**
+   * DuckDB's own lock is open while its process is being replaced. On Linux, a name that the kernel frees when we
+   * end covers that.
+   */
+  async claim(): Promise<void> {
     await explained(this.path, mkdir(this.backups, { recursive: true, mode: 0o700 }));
+    if (process.platform !== "linux") return;
+    const name = createHash("sha256").update(await realpath(this.path)).digest("hex");
+    const holder = createServer((socket) => socket.destroy()).listen(`\0natsops-${name}`).unref();
+    await once(holder, "listening").catch((error: unknown) => {
+      if (codeOf(error) === "EADDRINUSE") throw new NatsopsError("failed", `${this.database} is in use by another process`);
+    });
   }
 
   /** A name for work in progress. */

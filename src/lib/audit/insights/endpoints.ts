@@ -29,7 +29,10 @@ function json(value: unknown): Answer {
 }
 
 function csv({ columns, rows }: Result, headers: Record<string, string> = {}): Answer {
-  return { body: csvOf([columns, ...rows]), headers: { "Content-Type": "text/csv", ...headers } };
+  return {
+    body: csvOf([columns, ...rows]),
+    fields: Object.entries({ "Content-Type": "text/csv", ...headers }),
+  };
 }
 
 function wantsCsv({ fields }: Message): boolean {

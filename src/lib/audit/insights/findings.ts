@@ -44,5 +44,9 @@ export async function findingsPage(
     rows: found.map(({ details, ...common }) => ({ ...common, ...details, ...common })),
     page_info: { page, total_pages: Math.ceil(total / PAGE_SIZE), total_rows: total },
     epoch: last,
+    skipped: await database.records(
+      "SELECT code, reason FROM hx.skips WHERE epoch = $last::TIMESTAMP AND code = coalesce($code::VARCHAR, code) ORDER BY code",
+      window,
+    ),
   };
 }

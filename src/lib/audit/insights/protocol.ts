@@ -29,6 +29,8 @@ export interface FindingsPage {
   page_info: Record<"page" | "total_pages" | "total_rows", number>;
   /** Where the window ends. Sent back with the request for a further page, it keeps the window in place. */
   epoch: string;
+  /** The checks that have no findings at that epoch only because they were skipped. */
+  skipped: Record<"code" | "reason", string>[];
 }
 
 export interface BackupReply {

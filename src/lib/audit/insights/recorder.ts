@@ -64,7 +64,10 @@ export class Recorder {
     const findings = checks.flatMap(({ check, findings: its }) =>
       its.map((finding) => ({ ...finding, code: check.code, check_name: check.name })),
     );
-    await this.database.call("saveFindings", String(epochs.at(-1)?.epoch), findings);
+    const skips = checks.flatMap(({ check, outcome_string, reason }) =>
+      outcome_string === "SKIP" ? { code: check.code, reason } : [],
+    );
+    await this.database.call("saveFindings", String(epochs.at(-1)?.epoch), findings, skips);
     return outcomes;
   }
 }

@@ -1,8 +1,8 @@
-import { Connection } from "../../client/connection.js";
+import { Lifeline } from "../../client/lifeline.js";
 import { MicroService } from "../../client/micro.js";
 import type { ConnectOptions } from "../../client/options.js";
-import { pause, persistently } from "../../client/persistence.js";
 import { reasonOf } from "../../values/errors.js";
+import { pause } from "../../values/pause.js";
 import { findingsOf } from "../checks/run.js";
 import { Database } from "../database/database.js";
 import type { Limits } from "../database/engine.js";
@@ -69,7 +69,7 @@ export class Insights {
 
   private async prepare(signal: AbortSignal): Promise<void> {
     const { database, options } = this;
-    await this.directory.create();
+    await this.directory.claim();
     const isEmpty = (await database.records("FROM latest.epochs")).length === 0;
     await this.directory.tidy();
     for (const check of options.policy.checks)
@@ -78,30 +78,40 @@ export class Insights {
     await (isEmpty ? this.collect(signal) : this.recorder.catchUp());
   }
 
-  private answer(signal: AbortSignal, onReady: () => unknown): Promise<void> {
+  private async answer(signal: AbortSignal, onReady: () => unknown): Promise<void> {
     const { database, directory } = this;
     const { api, trace, policy, backupTtl, onEvent } = this.options;
-    let current: Connection;
+    const lifeline = await Lifeline.open(
+      api,
+      { trace, onTrouble: (message) => onEvent({ event: "problem", message }) },
+      signal,
+    );
+    const backups = new Backups(database, directory, backupTtl);
+    const handlers = endpoints({ database, policy, backups, connection: () => lifeline.connection });
     const service = new MicroService(
-      SERVICE_NAME,
-      endpoints({
-        database,
-        policy,
-        backups: new Backups(database, directory, backupTtl),
-        connection: () => current,
-      }),
+      { name: SERVICE_NAME, description: "The history of a NATS deployment, and its findings" },
+      Object.entries(handlers).map(([subject, handle]) => ({
+        name: subject.split(".").slice(1).join("-"),
+        subject,
+        handle,
+      })),
       (subject, error) => this.problem(`Cannot answer ${subject}`, error),
     );
-    const connect = async (): Promise<Connection> => (current = await Connection.open(api, { trace }));
-    const onLost = (error: unknown): void =>
-      this.problem("Cannot answer until it has connected again", error);
-    return persistently({ connect, signal, onLost }, (connection, settled) =>
-      service.serve(connection, signal, () => {
-        settled();
-        onEvent({ event: "ready", id: service.id, url: connection.server.url, database: directory.database });
-        onReady();
-      }),
-    );
+    try {
+      await lifeline.reach((connection) =>
+        service.serve(connection, signal, () => {
+          onEvent({
+            event: "ready",
+            id: service.id,
+            url: connection.server.url,
+            database: directory.database,
+          });
+          onReady();
+        }),
+      );
+    } finally {
+      lifeline.close();
+    }
   }
 
   private async keepCollecting(signal: AbortSignal): Promise<void> {

@@ -44,7 +44,7 @@ export class Agent {
       tally: () => ({ num_requests: this.requests.get(name) ?? 0 }),
     }));
     const handlers: [string, (message: Message) => Promise<Buffer> | Buffer][] = [
-      ...discoveryAnswers(AGENT_SERVICE, id, endpoints, { name: this.name }),
+      ...discoveryAnswers({ name: AGENT_SERVICE, id, metadata: { name: this.name } }, endpoints),
       [agentSubject(id, "*"), async (message) => Buffer.from(JSON.stringify(await this.answer(message)))],
     ];
     const loops = handlers.map(async ([subject, handle]) => {

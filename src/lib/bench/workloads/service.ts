@@ -102,7 +102,7 @@ export const serve: Routine = async (client) => {
     queue_group: QUEUE,
     tally: () => ({ num_requests: meter.total }),
   };
-  for (const [subject, answer] of discoveryAnswers(SERVICE, newServiceId(), [endpoint]))
+  for (const [subject, answer] of discoveryAnswers({ name: SERVICE, id: newServiceId() }, [endpoint]))
     pipe.subscribe(subject, (message) => pipe.respond(message, answer()));
   return receiver.begin;
 };

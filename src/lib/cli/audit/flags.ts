@@ -27,7 +27,9 @@ export const policyFlags = {
 export const skipFlag = repeatable("Leave out this check, or this suite", "CODE");
 
 export const limitFlags = {
-  "max-time": spanFlag(`Longest that a query may take; ${formatDuration(DEFAULT_LIMITS.time)} unless given`),
+  "max-time": spanFlag(
+    `Longest that a query of yours may take; ${formatDuration(DEFAULT_LIMITS.time)} unless given`,
+  ),
   "max-memory": parsedFlag(
     `Most memory that a query may take; ${formatSize(DEFAULT_LIMITS.memory)} unless given`,
     "SIZE",

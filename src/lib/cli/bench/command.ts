@@ -1,6 +1,6 @@
 import { findAgents, Fleet } from "../../bench/agents/fleet.js";
 import { now } from "../../bench/clock.js";
-import { breaches, type Gates, readBaseline } from "../../bench/gates.js";
+import { breaches, differencesFrom, type Gates, readBaseline } from "../../bench/gates.js";
 import { type Plan, tasksOf, type Workload } from "../../bench/plan.js";
 import { type BenchResult, type Run, summarize } from "../../bench/result.js";
 import { MachineRunner, type Runner, threadsFor } from "../../bench/runner.js";
@@ -135,6 +135,8 @@ export abstract class BenchCommand extends NatsCommand {
   private conclude(result: BenchResult, gates: Gates): void {
     const { failures, errors, interrupted, msgs, workload } = result;
     const tripped = breaches(result, gates);
+    for (const what of gates.baseline ? differencesFrom(gates.baseline, result) : [])
+      this.output.warn(`the baseline had another ${what}`);
     for (const { message, count: times } of failures) this.output.warn(`${message} (${formatInt(times)}×)`);
     for (const warning of [...this.lostAgents.values(), ...tripped.slice(1)]) this.output.warn(warning);
 

@@ -4,6 +4,7 @@ import { consumerNames, streamNames } from "../../jetstream/lists.js";
 import { checkName, isInternal, parseSequence } from "../../jetstream/names.js";
 import { Stream } from "../../jetstream/stream.js";
 import type { Listing } from "../../jetstream/types.js";
+import type { Output } from "../../output/output.js";
 import { NatsopsError, usageError } from "../../values/errors.js";
 import type { Int } from "../../values/integer.js";
 import type { JsonObject } from "../../values/json.js";
@@ -58,13 +59,6 @@ export abstract class JetStreamCommand extends NatsCommand {
     );
   }
 
-  /** After a list has been printed, names what it lacks and exits 6. */
-  protected assertComplete({ unavailable }: Listing<unknown>, noun: string): void {
-    for (const [name, reason] of unavailable) this.output.warn(`${noun} ${name} is offline: ${reason}`);
-    if (unavailable.size > 0)
-      throw new NatsopsError("partial", `nothing is known of ${count(unavailable.size, `offline ${noun}`)}`);
-  }
-
   protected warnOfBucket({ name }: Stream): void {
     if (isInternal(name))
       this.output.warn(`${name} holds a bucket or MQTT state, which changing the stream itself can break`);
@@ -82,6 +76,13 @@ export abstract class JetStreamCommand extends NatsCommand {
     if (names.length === 0) throw new NatsopsError("not-found", `there is no ${noun} to choose from`);
     return choose(`Select a ${noun}`, names, noun.toUpperCase());
   }
+}
+
+/** After a list has been printed, names what it lacks and exits 6. */
+export function assertComplete(output: Output, { unavailable }: Listing<unknown>, noun: string): void {
+  for (const [name, reason] of unavailable) output.warn(`${noun} ${name} is offline: ${reason}`);
+  if (unavailable.size > 0)
+    throw new NatsopsError("partial", `nothing is known of ${count(unavailable.size, `offline ${noun}`)}`);
 }
 
 export async function sequenceArgument(given: string | undefined): Promise<Int> {

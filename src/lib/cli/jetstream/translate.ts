@@ -1,37 +1,19 @@
 import { spawnSync } from "node:child_process";
 import type { StoredMessage } from "../../jetstream/types.js";
-import { NatsopsError, reasonOf, usageError } from "../../values/errors.js";
+import { parseCommand } from "../../values/command-line.js";
+import { NatsopsError, reasonOf } from "../../values/errors.js";
 import { MIB } from "../../values/size.js";
 import { parsedFlag } from "../flags.js";
 
 const MAX_OUTPUT = 256 * MIB;
-const PLACEHOLDER = /\{\{\s*(Subject|Stream)\s*\}\}/g;
-const PIECE = /"((?:\\.|[^"\\])*)"|'([^']*)'|\\(.)|[^\s"'\\]/gs;
+const PLACEHOLDER = /\{\{\s*\.?(Subject|Stream)\s*\}\}/g;
+const SUMMARY = "Pipe each body through this command, in which {{Subject}} and {{Stream}} are filled in";
 
-type Translator = (message: StoredMessage, stream: { name: string }) => StoredMessage;
+export type BodyTranslator = (input: Buffer, names: Record<"Subject" | "Stream", string>) => Buffer;
 
-/** Splits as a shell would, but nothing is expanded. */
-function splitWords(line: string): string[] {
-  if (line.replace(PIECE, "").trim()) throw usageError("a quote is not closed");
-  const words = line.match(new RegExp(`(?:${PIECE.source})+`, "gs")) ?? [];
-  return words.map((word) =>
-    word.replace(
-      PIECE,
-      (plain, double?: string, single?: string, escaped?: string) =>
-        double?.replace(/\\(["\\])/g, "$1") ?? single ?? escaped ?? plain,
-    ),
-  );
-}
-
-/** Names are filled in after the line is split, so a subject cannot become more than a part of one argument. */
-function translator(line: string): Translator {
-  const [command, ...args] = splitWords(line.replace(PLACEHOLDER, "{{$1}}"));
-  if (!command) throw usageError("it names no command");
-  return (message, stream) => {
-    const [input, names] = [
-      Buffer.from(message.data ?? "", "base64"),
-      { Subject: message.subject, Stream: stream.name },
-    ];
+function bodyTranslator(line: string): BodyTranslator {
+  const [command, ...args] = parseCommand(line, PLACEHOLDER);
+  return (input, names) => {
     const filled = args.map((word) =>
       word.replace(PLACEHOLDER, (_whole, name: keyof typeof names) => names[name]),
     );
@@ -45,12 +27,19 @@ function translator(line: string): Translator {
         "failed",
         `--translate: ${command} failed: ${error ? reasonOf(error) : `exit ${String(status)}`}`,
       );
-    return { ...message, data: stdout.toString("base64") };
+    return stdout;
   };
 }
 
-export const translateFlag = parsedFlag(
-  "Pipe each body through this command, in which {{Subject}} and {{Stream}} are filled in",
-  "COMMAND",
-  translator,
-);
+export const translateBodyFlag = parsedFlag(SUMMARY, "COMMAND", bodyTranslator);
+
+export const translateFlag = parsedFlag(SUMMARY, "COMMAND", (line) => {
+  const translate = bodyTranslator(line);
+  return (message: StoredMessage, stream: { name: string }): StoredMessage => {
+    const data = translate(Buffer.from(message.data ?? "", "base64"), {
+      Subject: message.subject,
+      Stream: stream.name,
+    });
+    return { ...message, data: data.toString("base64") };
+  };
+});

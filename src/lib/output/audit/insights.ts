@@ -24,9 +24,16 @@ export async function showEvent(output: Output, event: InsightsEvent, json: bool
 
 export async function showFindings(
   output: Output,
-  { rows, epoch }: Omit<FindingsPage, "page_info">,
+  { rows, epoch, skipped }: Omit<FindingsPage, "page_info">,
   format: Record<"json" | "csv", boolean>,
 ): Promise<void> {
+  const [first] = skipped;
+  if (first)
+    output.notice(
+      skipped.length > 1
+        ? `${count(skipped.length, "check")} were skipped; see hx.skips`
+        : `${first.code} was skipped: ${first.reason}`,
+    );
   if (format.json) return output.jsonArray(rows);
   if (format.csv) return showRows(output, resultOf(rows, FINDING_COLUMNS), format);
   const age = formatDuration(Math.max(0, Date.now() - Date.parse(epoch)));

@@ -1,10 +1,11 @@
-import { type Headers, parseHeaders } from "../../client/message.js";
+import { headerMap, type Headers, parseHeaders } from "../../client/message.js";
 import type { Delivery } from "../../jetstream/delivery.js";
 import type { StoredMessage } from "../../jetstream/types.js";
 import { formatInt } from "../../values/integer.js";
 import { stringifyJson } from "../../values/json.js";
 import { formatTime } from "../../values/time.js";
-import { escapeJson, escapeLine, escapeText } from "../escape.js";
+import { escapeJson, escapeLine } from "../escape.js";
+import { bodyForReading } from "../messaging/body.js";
 import type { Output } from "../output.js";
 
 const NEWLINE = Buffer.from("\n");
@@ -18,7 +19,7 @@ export interface MessageView {
 function render(output: Output, title: string, { fields }: Headers, data: Buffer, raw: boolean): Buffer {
   if (raw) return Buffer.concat([data, NEWLINE]);
   const head = [title, ...fields.map(([name, value]) => `  ${name}: ${value}`)].map(escapeLine).join("\n");
-  const body = output.isTerminal ? Buffer.from(escapeText(data.toString())) : data;
+  const body = bodyForReading(output, data);
   const ending = body.length === 0 || body.at(-1) === NEWLINE[0] ? "\n" : "\n\n";
   return Buffer.concat([Buffer.from(`${head}\n\n`), body, Buffer.from(ending)]);
 }
@@ -61,14 +62,9 @@ export function showDelivery(output: Output, delivery: Delivery, { json, raw }: 
         time,
         headers: headerMap(fields),
         data: data.toString("base64"),
+        encoding: "base64",
       }),
     );
   const title = `[${time}] subj: ${subject} / tries: ${tries} / cons seq: ${consumerSeq} / str seq: ${seq} / pending: ${formatInt(pending)}`;
   return output.write(render(output, title, delivery, data, raw));
-}
-
-function headerMap(fields: Headers["fields"]): Record<string, string[]> {
-  const byName = new Map<string, string[]>();
-  for (const [name, value] of fields) byName.set(name, [...(byName.get(name) ?? []), value]);
-  return Object.fromEntries(byName);
 }

@@ -226,8 +226,9 @@ export const HISTORY_CHECKS: Check[] = [
     description: "Every consumer with a backlog is moving",
     scope: "consumer",
     needs: ["consumers"],
+    params: { messages: amount(0, "Largest backlog that may stand still") },
     sql: `SELECT pk, entity, backlog, ack_floor_seq FROM ${steps("(SELECT *, num_pending + num_ack_pending AS backlog FROM recent.consumers)", "backlog", "delivered_seq", "ack_floor_seq")}
-      WHERE epoch = hx.latest_epoch() AND backlog > 0 AND previous_backlog > 0 AND NOT paused
+      WHERE epoch = hx.latest_epoch() AND backlog > $messages AND previous_backlog > 0 AND NOT paused
         AND delivered_seq = previous_delivered_seq AND ack_floor_seq = previous_ack_floor_seq`,
     message: "has {backlog} messages to do, and has not moved since the epoch before",
     remedy: "See that its clients run and acknowledge.",

@@ -10,9 +10,13 @@ export const RAFT_CHECKS: Check[] = [
     ...META,
     code: "META_001",
     name: "Meta cluster offline replicas",
-    description: "Every peer of the meta group is online",
+    description: "No peer of the meta group is marked offline",
     scope: "server",
     severity: "fail",
+    unknown: {
+      when: "EXISTS (FROM latest.servers WHERE meta_size > 1) AND NOT EXISTS (FROM latest.meta_peers)",
+      reason: "only a meta leader lists the peers, and the capture has none",
+    },
     sql: `SELECT name AS entity, list(server ORDER BY server) AS reported_by
       FROM latest.meta_peers WHERE is_offline GROUP BY name`,
     message: "is offline, according to {reported_by}",

@@ -24,8 +24,11 @@ export const STREAM_CHECKS: Check[] = [
     description: "No replica of a stream is far behind the others",
     severity: "fail",
     params: { last_seq: percent(10, "Most that a replica may trail the highest sequence") },
+    // The servers answer a moment apart, which in a young and busy stream is a large share.
     sql: `SELECT stream_pk AS pk, entity, server, last_seq, max(last_seq) OVER (PARTITION BY stream_pk) AS highest_seq
-      FROM latest.stream_replicas QUALIFY highest_seq - last_seq > floor(highest_seq::DOUBLE * $last_seq / 100)`,
+      FROM latest.stream_replicas QUALIFY highest_seq - last_seq > floor(highest_seq::DOUBLE * $last_seq / 100)
+        AND coalesce(epoch(max(last_time) OVER (PARTITION BY stream_pk) - last_time) NOT BETWEEN 0.001 AND 2
+          OR max(last_time) OVER (PARTITION BY stream_pk) < epoch, true)`,
     message: "{server} is at sequence {last_seq} of {highest_seq}",
     remedy: "If it does not catch up, have it copied anew with: nats stream cluster peer-remove",
   },

@@ -42,7 +42,7 @@ export async function loadArchive(
   const census = new CaptureCensus(sites, recorded, metadata !== undefined);
   const loading = { reader, epoch, sites, census, stage };
 
-  // In this order: links name the servers, and streams need to know which of those are absent.
+  // The servers first, as all else needs their pks.
   for (const load of [loadServer, loadQueues, loadConnections, loadRoutes, loadGateways, loadLeafs])
     for (const site of sites) await load(loading, site);
   await loadAccounts(loading);

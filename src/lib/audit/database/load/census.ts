@@ -1,4 +1,5 @@
 import type { Gap } from "../../../archive/records.js";
+import { count } from "../../../values/words.js";
 import { type Source, SOURCES } from "../schema/tables.js";
 import type { Site } from "./site.js";
 
@@ -15,6 +16,7 @@ export class CaptureCensus {
   hasGateways = false;
   private readonly named = new Map<string, Gap>();
   private readonly metaPeers = new Map<string, Gap>();
+  private readonly metaSizes = new Map<string | undefined, number>();
   private readonly cutShort: Gap[] = [];
 
   constructor(
@@ -35,6 +37,19 @@ export class CaptureCensus {
     (isOffline ? this.named : this.metaPeers).set(name, gap({ server: name }, [], reason));
   }
 
+  addReplicaPeer({ cluster }: Site, name: string, asset: string): void {
+    if (!this.named.has(name))
+      this.named.set(
+        name,
+        gap({ server: name, cluster }, [], `it is not in the archive, though it has a replica of ${asset}`),
+      );
+  }
+
+  /** Without a leader nobody lists the peers, but each knows how many there are. */
+  addMetaSize({ domain }: Site, size: number): void {
+    this.metaSizes.set(domain, Math.max(size, this.metaSizes.get(domain) ?? 0));
+  }
+
   addCutShort(site: Site, source: Source, reason: string): void {
     if (!this.recorded) this.cutShort.push(gap(site, SOURCES[source], reason));
   }
@@ -43,9 +58,17 @@ export class CaptureCensus {
   absent(): Gap[] {
     if (this.recorded) return this.recorded.filter(({ artifact_types }) => artifact_types.length === 0);
     // Behind a gateway may be a cluster that was left out on purpose, which natscli does not record.
-    const known = new Map([...(this.hasGateways ? [] : this.metaPeers), ...this.named]);
+    const members = this.sites.filter(({ isInMetaGroup }) => isInMetaGroup);
+    const isWhole = !this.hasGateways || new Set(members.map(({ cluster }) => cluster)).size > 1;
+    const known = new Map([...(isWhole ? this.metaPeers : []), ...this.named]);
     for (const { server } of this.sites) known.delete(server);
-    return [...known.values()];
+    const unnamed =
+      [...this.metaSizes.values()].reduce((sum, size) => sum + size, 0) - members.length - known.size;
+    const rest =
+      isWhole && unnamed > 0
+        ? [gap({}, [], `the JetStream meta group has ${count(unnamed, "more peer")} than the archive`)]
+        : [];
+    return [...known.values(), ...rest];
   }
 
   /** What is missing of the servers that answered. */

@@ -12,6 +12,8 @@ export interface Agreed extends Report {
   isLeaders: boolean;
   leadership: { leader: string | undefined; peers: number; peers_online: number };
   replicas: JsonObject[];
+  /** The servers of replicas that are not in the capture. */
+  absent: string[];
 }
 
 function leaderOf({ site, info }: Report): string | undefined {
@@ -24,13 +26,13 @@ function leaderOf({ site, info }: Report): string | undefined {
 export function agree(
   reports: readonly [Report, ...Report[]],
   progressOf: (info: JsonObject) => unknown,
-  { sites, absent }: { sites: ReadonlyMap<string, Site>; absent: ReadonlySet<string | null> },
+  sites: ReadonlyMap<string, Site>,
 ): Agreed {
   const leaders = reports.find((report) => leaderOf(report) === report.site.server);
   const best =
     leaders ?? reports.reduce((a, b) => (Number(progressOf(b.info)) > Number(progressOf(a.info)) ? b : a));
   // Followers name a leader for some seconds after it has died.
-  const leader = [best, ...reports].map(leaderOf).find((name) => name !== undefined && !absent.has(name));
+  const leader = [best, ...reports].map(leaderOf).find((name) => name !== undefined && sites.has(name));
 
   const peers = new Map(
     objectsOf(objectOf(best.info.cluster).replicas).map((peer) => [textOf(peer.name), peer]),
@@ -40,7 +42,7 @@ export function agree(
     ...own.get(server)?.info,
     site: own.get(server)?.site ?? sites.get(server) ?? { server, cluster: best.site.cluster },
     is_leader: server === leader,
-    is_offline: !own.has(server) && (peers.get(server)?.offline === true || absent.has(server)),
+    is_offline: !own.has(server) && (peers.get(server)?.offline === true || !sites.has(server)),
     peer: leaders && (server === leader ? { current: true } : peers.get(server)),
   }));
   const peers_online = replicas.filter(({ is_offline }) => !is_offline).length;
@@ -49,5 +51,6 @@ export function agree(
     isLeaders: best === leaders,
     leadership: { leader, peers: replicas.length, peers_online },
     replicas,
+    absent: [...peers.keys()].filter((server) => server && !sites.has(server)),
   };
 }

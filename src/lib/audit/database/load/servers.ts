@@ -44,6 +44,7 @@ export async function loadServer({ stage, census }: Loading, site: Site): Promis
     health: health && withTroubles(health),
   });
 
+  census.addMetaSize(site, Number(objectOf(meta).cluster_size) || 0);
   for (const peer of objectsOf(objectOf(meta).replicas)) {
     stage.add(META_PEER, textOf(peer.name), { ...peer, site });
     census.addMetaPeer(site, textOf(peer.name), peer.offline === true);

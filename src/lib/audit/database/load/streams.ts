@@ -57,7 +57,7 @@ function idleFilters(
 
 /** Holds the replicas of one stream at a time. */
 export class StreamLoader {
-  private readonly world: Parameters<typeof agree>[2];
+  private readonly sites: ReadonlyMap<string, Site>;
   /** Only where the domain does not tell streams of one name apart. */
   private readonly namesLoneServers: boolean;
   private readonly found = new Map<Site, number>();
@@ -65,10 +65,7 @@ export class StreamLoader {
 
   constructor(private readonly loading: Loading) {
     this.namesLoneServers = loading.sites.filter((site) => site.hasJetStream && !site.domain).length > 1;
-    this.world = {
-      sites: new Map(loading.sites.map((site) => [site.server, site])),
-      absent: new Set(loading.census.absent().map(({ server }) => server)),
-    };
+    this.sites = new Map(loading.sites.map((site) => [site.server, site]));
   }
 
   /** `omitsConsumers` is undefined if the capture does not say. */
@@ -119,7 +116,7 @@ export class StreamLoader {
 
   private addStream(account: string, name: string, reports: Reports): void {
     const { stage } = this.loading;
-    const agreed = agree(reports, ({ state }) => objectOf(state).last_seq, this.world);
+    const agreed = agree(reports, ({ state }) => objectOf(state).last_seq, this.sites);
     const { site, info, leadership, replicas } = agreed;
     const lone_server = site.isInMetaGroup ? undefined : site.server;
     const home = {
@@ -130,6 +127,7 @@ export class StreamLoader {
     };
     const place = site.domain ?? (this.namesLoneServers ? lone_server : undefined);
     const label = `${account}/${name}${place ? `@${place}` : ""}`;
+    for (const server of agreed.absent) this.loading.census.addReplicaPeer(site, server, label);
     const config = configOf(info);
     const inbox_subjects = textsOf(config?.subjects).filter((subject) =>
       subjectsOverlap(subject, "_INBOX.>"),
@@ -176,7 +174,7 @@ export class StreamLoader {
 
   private addConsumer(parent: Parent, streamConfig: JsonObject, label: string, reports: Reports): void {
     const { stage, epoch } = this.loading;
-    const agreed = agree(reports, ({ delivered }) => objectOf(delivered).stream_seq, this.world);
+    const agreed = agree(reports, ({ delivered }) => objectOf(delivered).stream_seq, this.sites);
     const { site, info, leadership, replicas } = agreed;
     const config = configOf(info);
     const filters = textsOf(config?.filter_subjects ?? config?.filter_subject);

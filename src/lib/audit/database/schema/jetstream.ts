@@ -51,6 +51,7 @@ const CONTENT = {
   bytes: integer("Their size, in one replica", "state.bytes"),
   first_seq: sequence("The first one's sequence", "state.first_seq"),
   last_seq: sequence("The last sequence that was given out", "state.last_seq"),
+  last_time: time("When the last message was stored", "state.last_ts"),
   num_subjects: tally("Distinct subjects among them", "state.num_subjects"),
   consumers: integer("Its consumers", "state.consumer_count"),
 };
@@ -84,7 +85,6 @@ export const STREAM: Entity = {
     ...LEADERSHIP,
     ...CONTENT,
     first_time: time("When the first message was stored", "state.first_ts"),
-    last_time: time("When the last message was stored", "state.last_ts"),
     num_deleted: tally("Messages removed from between the first and the last", "state.num_deleted"),
   },
 };

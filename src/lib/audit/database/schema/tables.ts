@@ -105,4 +105,10 @@ export const FINDINGS: PlainTable = {
   },
 };
 
-export const PLAIN_TABLES: readonly PlainTable[] = [EPOCHS, GAPS, MISSING, BREACHES, FINDINGS];
+export const SKIPS: PlainTable = {
+  name: "skips",
+  comment: "The checks that were skipped at each epoch; only the Insights service fills it",
+  columns: { epoch: EPOCH, code: text("The check's code"), reason: text("Why") },
+};
+
+export const PLAIN_TABLES: readonly PlainTable[] = [EPOCHS, GAPS, MISSING, BREACHES, FINDINGS, SKIPS];

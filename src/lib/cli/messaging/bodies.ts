@@ -1,0 +1,38 @@
+// Where a body comes from: an argument, a file or stdin.
+import { createReadStream, fstatSync } from "node:fs";
+import { addAbortSignal, type Readable } from "node:stream";
+import { NatsopsError, reasonOf, usageError } from "../../values/errors.js";
+import { MIB } from "../../values/size.js";
+import { textFlag } from "../flags.js";
+
+export const fileFlag = textFlag("Take the body from this file, byte for byte; - for stdin", "FILE");
+
+/** The bytes of a file, or of stdin for `-`. When `signal` aborts, it fails with its reason. */
+export async function* bytesOf(
+  path: string,
+  signal: AbortSignal = new AbortController().signal,
+): AsyncGenerator<Buffer> {
+  try {
+    // Node would give a directory on stdin as if it were empty.
+    if (path === "-" && fstatSync(0).isDirectory()) throw new Error("it is a directory");
+    const stream: Readable = path === "-" ? process.stdin : createReadStream(path, { highWaterMark: MIB });
+    yield* addAbortSignal(signal, stream) as AsyncIterable<Buffer>;
+  } catch (cause) {
+    signal.throwIfAborted();
+    throw new NatsopsError("usage", `cannot read ${path === "-" ? "stdin" : path}: ${reasonOf(cause)}`, {
+      cause,
+    });
+  }
+}
+
+/** The file that holds the body, with `-` for stdin. Undefined if the argument does, or if there is none. */
+export function bodyFile(
+  argument: string | undefined,
+  flags: { file?: string; "force-stdin"?: boolean },
+): string | undefined {
+  const { file, "force-stdin": isForced = false } = flags;
+  if ([argument !== undefined, file !== undefined, isForced].filter(Boolean).length > 1)
+    throw usageError("give the body once: as an argument, with --file, or on stdin");
+  if (argument !== undefined) return undefined;
+  return file ?? (isForced || !process.stdin.isTTY || process.stdout.isTTY ? "-" : undefined);
+}
