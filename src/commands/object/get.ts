@@ -40,13 +40,16 @@ export default class ObjectGet extends ObjectCommand {
     const bar = flags.progress && file ? this.output.progress : undefined;
     try {
       await interruptibly(async (signal) => {
-        let done = 0;
+        let [done, writing] = [0, Promise.resolve()];
         for await (const chunks of this.output.whileRead(store.content(info, signal))) {
           for (const chunk of chunks)
             bar?.update(formatSize((done += chunk.length)), done, Number(info.size));
-          if (file) await file.appendAll(chunks);
-          else for (const chunk of chunks) await this.output.write(chunk);
+          // One batch is written while the next comes in.
+          await writing;
+          writing = file ? file.appendAll(chunks) : this.output.write(Buffer.concat(chunks));
+          writing.catch(() => undefined);
         }
+        await writing;
       });
       await file?.commit({ durable: false });
     } finally {

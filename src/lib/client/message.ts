@@ -38,13 +38,16 @@ export function toMessage(message: Msg, interest?: number): Message {
   const { _rdata: raw = new Uint8Array() } = message as Msg & { _rdata?: Uint8Array };
   const whole = Buffer.from(raw.buffer, raw.byteOffset, raw.length);
   const split = whole.length - message.data.length;
-  const headers = split > 0 ? parseHeaders(whole.subarray(0, split)) : { fields: [] };
+  const { status, description, fields }: Headers =
+    split > 0 ? parseHeaders(whole.subarray(0, split)) : { fields: [] };
   return {
     subject: message.subject,
     reply: message.reply ?? "",
     data: whole.subarray(split),
     interest,
-    ...headers,
+    status,
+    description,
+    fields,
   };
 }
 

@@ -24,21 +24,29 @@ export interface Delivery extends Message {
   pending: Int;
 }
 
-export function toDelivery(message: Message): Delivery | undefined {
-  const tokens = message.reply.split(".");
-  // The longer form has a domain and an account before the stream.
-  const numbers = tokens.slice(tokens.length === 9 ? 4 : 6).slice(0, 5);
-  if (!message.reply.startsWith("$JS.ACK.") || !/^\d+(,\d+){4}$/.test(numbers.join())) return undefined;
-  const [tries = 0, streamSeq = 0, consumerSeq = 0, stamp = 0, pending = 0] = numbers.map((token) =>
-    toInt(BigInt(token)),
-  );
+/** The longer form has a domain and an account before the stream. */
+const ACK_SUBJECT =
+  /^\$JS\.ACK\.(?:[^.]+\.[^.]+\.){1,2}(\d+)\.(\d+)\.(\d+)\.(\d*?)\d{1,6}\.(\d+)(?:\.[^.]+)?$/;
+
+function intOf(digits = ""): Int {
+  return digits.length < 16 ? Number(digits) : toInt(BigInt(digits));
+}
+
+export function toDelivery({ subject, reply, data, fields }: Message): Delivery | undefined {
+  const numbers = ACK_SUBJECT.exec(reply);
+  if (!numbers) return undefined;
+  const [, tries, streamSeq, consumerSeq, milliseconds, pending] = numbers;
+  // Spelt out: a spread would take longer than all the rest of reading a message.
   return {
-    ...message,
-    tries,
-    streamSeq,
-    consumerSeq,
-    time: new Date(Number(BigInt(stamp) / 1_000_000n)),
-    pending,
+    subject,
+    reply,
+    data,
+    fields,
+    tries: intOf(tries),
+    streamSeq: intOf(streamSeq),
+    consumerSeq: intOf(consumerSeq),
+    time: new Date(Number(milliseconds)),
+    pending: intOf(pending),
   };
 }
 

@@ -28,10 +28,15 @@ export class DataDirectory {
   async claim(): Promise<void> {
     await explained(this.path, mkdir(this.backups, { recursive: true, mode: 0o700 }));
     if (process.platform !== "linux") return;
-    const name = createHash("sha256").update(await realpath(this.path)).digest("hex");
-    const holder = createServer((socket) => socket.destroy()).listen(`\0natsops-${name}`).unref();
+    const name = createHash("sha256")
+      .update(await realpath(this.path))
+      .digest("hex");
+    const holder = createServer((socket) => socket.destroy())
+      .listen(`\0natsops-${name}`)
+      .unref();
     await once(holder, "listening").catch((error: unknown) => {
-      if (codeOf(error) === "EADDRINUSE") throw new NatsopsError("failed", `${this.database} is in use by another process`);
+      if (codeOf(error) === "EADDRINUSE")
+        throw new NatsopsError("failed", `${this.database} is in use by another process`);
     });
   }
 

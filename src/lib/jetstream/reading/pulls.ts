@@ -51,7 +51,7 @@ export async function* pullBatches(
         asked += batch;
       }
       const messages = await inbox.take(expiry + connection.timeout);
-      const deliveries = messages.flatMap((message) => toDelivery(message) ?? []);
+      const deliveries = messages.map(toDelivery).filter((delivery) => delivery !== undefined);
       const statuses = messages.filter(({ status, reply }) => status && !reply);
       [left, asked] = [left - deliveries.length, asked - deliveries.length];
       for (const status of statuses)
