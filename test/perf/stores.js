@@ -70,6 +70,6 @@ async function* keys(peer) {
 
 export const storeScenarios = {
   objects: (peer) => objects(peer, 512, ROUNDS),
-  "objects-large": (peer) => objects(peer, 2048, 1),
+  "objects-large": (peer) => objects(peer, 1024, 3),
   keys,
 };

@@ -410,7 +410,7 @@ export class Connection {
     if (isFrozen) this.pool.forget(this.link);
 
     const isDropped = !isFrozen && this.subscriptions.wereOverrun;
-    const { lastError } = (this.nats as NatsConnectionImpl).protocol;
+    const lastError = this.nats instanceof NatsConnectionImpl ? this.nats.protocol.lastError : undefined;
     const cause = isFrozen
       ? "it stopped answering"
       : isDropped

@@ -13,7 +13,7 @@ const FLOOD = MIB;
 /** What nats.js has for each subject. */
 export interface Native {
   unsubscribe: () => void;
-  drain: () => Promise<void>;
+  drain: () => Promise<unknown>;
 }
 
 /** The messages of one or more subjects, waiting to be taken one by one. */
@@ -115,7 +115,7 @@ export class Subscriptions {
   add(subject: string, survivesReconnect: boolean, natives: readonly Native[]): Subscription {
     const subscription: Subscription = new Subscription(subject, {
       onRoom: this.wake,
-      drain: async () => void (await Promise.allSettled(natives.map((native) => native.drain()))),
+      drain: () => Promise.allSettled(natives.map((native) => native.drain())),
       unsubscribe: () => {
         if (this.open.delete(subscription)) for (const native of natives) native.unsubscribe();
         this.wake();

@@ -35,7 +35,7 @@ export async function loadDecoder(path: string, typeName: string): Promise<Decod
     }
   }
 
-  const typesIn = (space: InstanceType<typeof protobuf.Namespace>): string[] =>
+  const typesIn = (space: { nestedArray: object[] }): string[] =>
     space.nestedArray.flatMap((each) => [
       ...(each instanceof protobuf.Type ? [each.fullName.slice(1)] : []),
       ...(each instanceof protobuf.Namespace ? typesIn(each) : []),

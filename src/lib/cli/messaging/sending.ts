@@ -28,7 +28,7 @@ export const sendingFlags = {
   templates: Flags.boolean({
     summary: "Expand templates in stdin and files too; --no-templates expands none",
     allowNo: true,
-  }),
+  }) as Interfaces.BooleanFlag<boolean | undefined>,
 };
 
 type SendingFlags = Interfaces.InferredFlags<typeof sendingFlags> & { jsonl?: boolean };

@@ -84,7 +84,8 @@ export class ObjectStore {
     const { connection } = this.bucket.api;
     const { chunkSize = Math.min(USUAL_CHUNK, connection.maxPayload), ...about } = options;
     const nuid = randomBytes(11).toString("hex");
-    let [earlier, info]: [ObjectInfo?, ObjectInfo?] = [];
+    let earlier: ObjectInfo | undefined;
+    let info: ObjectInfo | undefined;
     try {
       const stored = await storeChunks(
         connection,

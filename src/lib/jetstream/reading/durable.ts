@@ -51,7 +51,7 @@ export async function readDurably(
     throw usageError(`${on(connection).title} has priority groups, which this cannot join`);
 
   async function* batches(): AsyncGenerator<Delivery[]> {
-    for (let left = count; left > 0 && !signal.aborted; await pause(left > 0 ? PAUSE : 0, signal)) {
+    for (let left = count; left > 0 && !signal.aborted;) {
       const [consumer, info] = await reach(async (link) => [on(link), await on(link).info()] as const);
       const { deliver_subject: subject, deliver_group: group } = info.config;
       if (subject) yield* pushed(consumer, subject, group, signal);
@@ -60,6 +60,7 @@ export async function readDurably(
           left -= batch.length;
           yield batch;
         }
+      if (left > 0) await pause(PAUSE, signal);
     }
   }
   const needsAcks = first.config.ack_policy !== "none";
