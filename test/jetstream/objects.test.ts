@@ -1,5 +1,5 @@
 import { createHash, randomBytes } from "node:crypto";
-import { readdirSync, readFileSync, symlinkSync } from "node:fs";
+import { readdirSync, readFileSync, statSync, symlinkSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, it } from "vitest";
 import { fails, ok } from "../support/cli.js";
@@ -33,6 +33,8 @@ describe.concurrent("object", () => {
     expect(digest(readFileSync(join(cwd, "big")))).toBe(digest(content));
     await fails(nats("object get O dir/big", { cwd }), 2, "without --force");
     await ok(put("empty", ""));
+    await ok(nats(`object get O empty -f -O ${file}`));
+    expect(statSync(file)).toMatchObject({ size: 0, mode: 0o100600 });
     expect((await ok(nats("object get O empty -O -"))).stdout).toBe("");
     await ok(nats("object del O dir/big -f"));
     expect([(await ok(nats("object ls O -n"))).stdout, await messages()]).toEqual(["empty\n", 2]);

@@ -3,7 +3,7 @@ import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, it } from "vitest";
 import { fails, nats, ok, startNatscli } from "../support/cli.js";
-import { tempDirectory, tempFile, writeFile } from "../support/files.js";
+import { SAVED_AS, tempDirectory, tempFile, writeFile } from "../support/files.js";
 import { sharedAccounts, userAt } from "../support/jetstream.js";
 import { startServer } from "../support/servers.js";
 import { hasTerminal, PEER } from "../support/tools.js";
@@ -163,7 +163,9 @@ describe.concurrent("sub", () => {
       user.connection.publish(subject, data, undefined, { fields });
     const { lines, stdout } = await ok(sub.ended);
     expect(lines.map(({ encoding }) => encoding)).toEqual(["base64", "utf-8"]);
-    expect(await heard(user, ">", () => ok(user.nats("pub --jsonl", { input: stdout })))).toMatchObject(sent);
+    expect(
+      await heard(user, ">", () => ok(user.nats("pub --jsonl", { input: SAVED_AS["UTF-16LE"](stdout) }))),
+    ).toMatchObject(sent);
   });
 
   it.each([
@@ -201,6 +203,14 @@ describe.concurrent("sub", () => {
     await fails(user.nats(`sub a ${proto} --proto-type Ordr`), 2, /no message Ordr\nDid you mean shop.Order/);
   });
 
+  it("stops at a second signal while it translates a backlog", async () => {
+    const user = await newUser();
+    const sub = await user.listening(["sub", "a", "--translate", "sleep 0.2", "--timeout", "1h"]);
+    for (let sent = 0; sent < 1000; sent++) user.connection.publish("a");
+    for (const mark of ["[#1]", "[#5]"]) await sub.shown(mark).then(() => sub.child.kill("SIGINT"));
+    expect((await sub.ended).code).toBe(130);
+  });
+
   it("matches replies, into files too", async () => {
     const [user, directory] = [await newUser(), tempDirectory()];
     const subs = await Promise.all(
@@ -234,7 +244,7 @@ describe.concurrent("request and reply", () => {
     await user.connection.roundTrip();
     await fails(user.nats("request deaf x --timeout 1s"), 5, "no reply from deaf within 1s");
     const reply = await user.listening("reply one --count 1");
-    expect((await fails(user.nats("request one x --replies 2"), 6, "no more replies came")).stdout).toBe(
+    expect((await fails(user.nats("request one x --replies 2"), 6, "only 1 of 2 replies came")).stdout).toBe(
       "x\n",
     );
     await ok(reply.ended);
@@ -253,7 +263,7 @@ describe.concurrent("request and reply", () => {
     const { lines: answers } = await fails(
       user.nats("request a {{Count}}{{ID -j --replies 3 --reply-timeout 2s"),
       6,
-      "after 2 messages",
+      "only 2 of 3",
     );
     expect(answers.map(({ data }) => data).sort()).toEqual(["1{{ID", "a:1{{ID"]);
     for (const { child } of replies) child.kill("SIGTERM");

@@ -2,11 +2,11 @@ import { beforeAll, describe, expect, it } from "vitest";
 import { fails, ok } from "../support/cli.js";
 import { sharedAccounts, userAt } from "../support/jetstream.js";
 import { tempDirectory } from "../support/files.js";
-import { startServer } from "../support/servers.js";
+import { sandbox, startServer } from "../support/servers.js";
 import { OLD_SERVER } from "../support/tools.js";
 import { eventually } from "../support/wait.js";
 
-const newUser = sharedAccounts({ accounts: 8 });
+const newUser = sharedAccounts({ accounts: 10 });
 const seqs = ({ lines }) => lines.map(({ seq }) => seq);
 const upTo = (last) => Array.from({ length: last }, (_, index) => index + 1);
 
@@ -78,7 +78,38 @@ describe.concurrent("sub on a stream", () => {
       expect(await user.info("Q.w")).toMatchObject({ num_pending: 3, num_ack_pending: 0 }),
     );
     expect((await ok(user.nats("sub --stream Q --durable w -T --raw"))).stdout).toBe("job 3\njob 4\njob 5\n");
+    await user.fill(1001, () => ["Q.job", "x"]);
+    await fails(
+      user.nats("sub --stream Q --durable w --no-ack -T"),
+      2,
+      /stops after [\d,]+ messages of 1,001/,
+    );
     await fails(user.nats("sub nowhere --all"), 4, "no stream stores nowhere");
+  });
+
+  it("records lines that another stream takes, without the conditions of the first publish", async () => {
+    const user = await newUser();
+    for (const name of ["A", "B"]) await user.addStream(name);
+    await user.fill(1, () => ["A.x", "body", { "Nats-Expected-Stream": "A", Own: "kept" }]);
+    await ok(user.nats("pub B.x --jsonl -J", { input: (await ok(user.nats("sub A.x --all -T -j"))).stdout }));
+    expect((await ok(user.nats("sub B.x --all -T -j"))).json).toEqual(
+      expect.objectContaining({ data: "body", headers: { Own: ["kept"] } }),
+    );
+    const headers = await ok(user.nats("sub A.x --all -T -j --headers-only"));
+    await fails(user.nats("pub --jsonl", { input: headers.stdout }), 2, "its body was not recorded");
+  });
+
+  it("writes and reads on through the death of a stream's leader", { concurrent: false }, async () => {
+    const { servers } = await sandbox({ nodes: 3 });
+    const first = await userAt(servers[0].url());
+    const { leader } = (await first.addStream("S", { num_replicas: 3 })).cluster;
+    await first.fill(2, () => ["S.a", "x"]);
+    const user = await userAt(servers.find(({ name }) => name !== leader).url());
+    const sub = await user.listening("sub --stream S -j --count 3 --timeout 2s");
+    await sub.shown("Caught up");
+    process.kill(servers.find(({ name }) => name === leader).pid, "SIGKILL");
+    await eventually(() => ok(user.nats("pub S.a x -J -H Nats-Msg-Id:once")));
+    expect(seqs(await ok(sub.ended))).toEqual(upTo(3));
   });
 
   it("acknowledges what a push consumer delivers", async () => {
@@ -116,6 +147,7 @@ describe.concurrent("sub on a stream", () => {
     expect(seqs(await ok(user.nats("sub S.a --all -T -j")))).toEqual(upTo(2500));
     for (const line of ["kv add K --history 2", "kv put K a 1", "object add O", "object put O --name a"])
       await ok(user.nats(line, { input: "data" }));
+    await fails(user.nats("kv create K b 1 --ttl 1s"), 1, "too old");
     expect([
       (await ok(user.nats("kv ls K"))).stdout,
       (await ok(user.nats("object get O a -O -"))).stdout,

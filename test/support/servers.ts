@@ -6,7 +6,7 @@ import { Workspace } from "../../src/lib/sandbox/workspace.js";
 
 export { withJetStream } from "../../scripts/seed.js";
 
-/** A sandbox for one test. */
+/** A sandbox for one test, which must not be concurrent: it would end with whichever test ran last. */
 export async function sandbox(options = {}) {
   const started = await startSandbox(options);
   onTestFinished(started.stop);

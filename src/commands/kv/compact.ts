@@ -17,6 +17,10 @@ export default class KvCompact extends KvCommand {
     const store = await this.store(args.bucket);
     await confirm(`remove the history of the deleted keys in ${args.bucket}`, flags.force);
     const keys = await store.compact();
-    await this.done(flags.json, { bucket: args.bucket, keys }, `Compacted ${count(keys, "deleted key")}`);
+    await this.done(
+      flags.json,
+      { bucket: args.bucket, keys },
+      `The history of ${count(keys, "deleted key")} is gone; marks newer than 30m stay`,
+    );
   }
 }

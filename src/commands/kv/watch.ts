@@ -38,7 +38,7 @@ export default class KvWatch extends KvCommand {
       const feed = await store.read(session, args.key || ">", start);
       for await (const batch of follow(this.output, session, feed, {
         title: `bucket ${args.bucket}`,
-        noun: "value",
+        noun: "revision",
       })) {
         const entries = batch
           .map((stored) => store.entryOf(stored))

@@ -1,4 +1,4 @@
-import { existsSync } from "node:fs";
+import { stat } from "node:fs/promises";
 import { Flags } from "@oclif/core";
 import { bucketArg, ObjectCommand } from "../../lib/cli/buckets/command.js";
 import { targetOf } from "../../lib/cli/buckets/target.js";
@@ -34,9 +34,13 @@ export default class ObjectGet extends ObjectCommand {
     if (flags.output === "-" && flags.json) throw usageError("--json cannot go with -O -");
     const [store, info] = await (await this.store(args.bucket)).resolve(args.name);
     const path = flags.output === "-" ? undefined : await targetOf(args.name, flags.output);
-    if (path && existsSync(path)) await confirm(`replace ${path}`, flags.force);
+    const replaced = path && (await stat(path).catch(() => undefined));
+    if (replaced) await confirm(`replace ${path}`, flags.force);
 
-    const file = path === undefined ? undefined : await AtomicFile.create(path, 0o666);
+    const file =
+      path === undefined
+        ? undefined
+        : await AtomicFile.create(path, replaced ? replaced.mode & 0o777 : 0o666);
     const bar = flags.progress && file ? this.output.progress : undefined;
     try {
       await interruptibly(async (signal) => {

@@ -23,6 +23,7 @@ import { PendingRequests, type Reply, RequestError } from "./requests.js";
 import { type ServerAddress, urlOf } from "./servers.js";
 import { type Native, type Subscription, Subscriptions } from "./subscription.js";
 import { LinkTransport, type TransportOptions } from "./transport.js";
+import { Watchdog } from "./watchdog.js";
 
 export interface ConnectionHooks {
   /** Hears of each step and request. No credentials reach it. */
@@ -57,8 +58,6 @@ export interface RequestOptions {
   beforeGivingUp?: () => Promise<unknown>;
 }
 
-/** Fractions of the timeout: a quiet link is pinged, and one that stays quiet is dropped before requests expire. */
-const [WATCH_EVERY, PING_AFTER, DROP_AFTER] = [0.02, 0.2, 0.95];
 const NO_RESPONDERS = 503;
 const LINE_FEED = 0x0a;
 
@@ -85,9 +84,7 @@ export class Connection {
     ),
   );
   private denial: Error | undefined;
-  private watchdog: NodeJS.Timeout | undefined;
-  private quietSince = 0;
-  private pinged = false;
+  private readonly watchdog: Watchdog;
   private messagesAtLastChunk = 0;
   private outage: { over: Promise<void>; end: () => void } | undefined;
 
@@ -98,6 +95,15 @@ export class Connection {
     private readonly hooks: OutageHooks,
   ) {
     this.inbox = createInbox(options.inboxPrefix);
+    this.watchdog = new Watchdog(timeout, {
+      isWaiting: () => this.pending.size > 0 && !this.outage,
+      ping: () => void this.nats.flush().catch(() => undefined),
+      onFrozen: () => {
+        this.frozenServers.add(this.server.id);
+        this.link.destroy();
+      },
+      onAlive: () => this.pending.reportSilence(),
+    });
   }
 
   /** `only` narrows the servers of the options down to one address. */
@@ -236,7 +242,7 @@ export class Connection {
     if (this.closing.signal.aborted) return;
     this.closing.abort(reason);
     this.hooks.signal?.removeEventListener("abort", this.onAbort);
-    clearInterval(this.watchdog);
+    this.watchdog.stop();
     this.pending.fail(reason as Error);
     this.subscriptions.fail(reason as Error, { isFinal: true });
     this.outage?.end();
@@ -282,11 +288,7 @@ export class Connection {
       `Connected to ${this.server.url} (${this.server.name}, version ${this.server.version})`,
     );
     void this.followStatus();
-    // After the poll for I/O, so that a stall of our own is not taken for the server's silence.
-    this.watchdog = setInterval(
-      () => setImmediate(() => this.watch()),
-      Math.min(this.timeout * WATCH_EVERY, 100),
-    );
+    this.watchdog.start();
   }
 
   private protocolOptions(credentials: Credentials): TransportOptions {
@@ -326,7 +328,7 @@ export class Connection {
   ): Promise<T> {
     if (this.outage) await this.settled();
     this.closing.signal.throwIfAborted();
-    if (this.pending.size === 0) this.heard();
+    if (this.pending.size === 0) this.watchdog.heard();
     this.subscriptions.wake();
 
     let id = 0;
@@ -373,32 +375,12 @@ export class Connection {
   }
 
   private onData(chunk: Buffer): void {
-    this.heard();
+    this.watchdog.heard();
     this.subscriptions.noteData(chunk.length);
     // A large reply on a slow line is not silence.
     const { inMsgs } = this.nats.stats();
     if (inMsgs === this.messagesAtLastChunk && chunk.at(-1) !== LINE_FEED) this.pending.renew();
     this.messagesAtLastChunk = inMsgs;
-  }
-
-  private heard(): void {
-    this.quietSince = performance.now();
-    this.pinged = false;
-  }
-
-  private watch(): void {
-    if (this.pending.size === 0 || this.outage) return;
-    const quiet = (performance.now() - this.quietSince) / this.timeout;
-    if (quiet >= PING_AFTER && !this.pinged) {
-      this.pinged = true;
-      this.quietSince = performance.now() - PING_AFTER * this.timeout; // The ping gets its full time.
-      this.nats.flush().catch(() => undefined);
-    } else if (quiet >= DROP_AFTER) {
-      this.frozenServers.add(this.server.id);
-      this.link.destroy();
-    } else {
-      this.pending.reportSilence();
-    }
   }
 
   private onLost(): void {

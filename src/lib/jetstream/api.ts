@@ -124,7 +124,7 @@ export class JetStream {
   }
 
   /** Servers without a leader stay silent. A lone server has no such excuse. */
-  private mayBeElection(error: unknown): boolean {
+  mayBeElection(error: unknown): boolean {
     if (!(error instanceof RequestError)) return false;
     const mayBeCluster = Boolean(this.connection.details.greeting.cluster) || this.prefix !== "$JS.API";
     return error.failure === "disconnected" || (error.failure === "timeout" && mayBeCluster);

@@ -27,9 +27,9 @@ export class Consumer extends Asset<ConsumerInfo> {
     return this.send({ pause_until: NO_TIME, ...config }, "create");
   }
 
-  /** One that is only for us, and has no more settings than it is given. */
+  /** One that is only for us. It is asked for once: under the same name, it would go to the same server again. */
   createPassing(config: JsonObject): Promise<ConsumerInfo> {
-    return this.send(config, "create");
+    return this.send(config, "create", true);
   }
 
   update(config: JsonObject): Promise<ConsumerInfo> {
@@ -57,8 +57,8 @@ export class Consumer extends Asset<ConsumerInfo> {
   }
 
   /** The filter is in the subject too, as permissions may go by it. */
-  private send(config: JsonObject, doing: "create" | "update"): Promise<ConsumerInfo> {
+  private send(config: JsonObject, doing: "create" | "update", once = false): Promise<ConsumerInfo> {
     const request = { stream_name: this.stream.name, config, action: doing === "update" ? doing : undefined };
-    return this.call("CREATE", request, { doing, suffix: config.filter_subject as string | undefined });
+    return this.call("CREATE", request, { doing, once, suffix: config.filter_subject as string | undefined });
   }
 }

@@ -47,7 +47,7 @@ export async function loadDecoder(path: string, typeName: string): Promise<Decod
   if (!name)
     throw usageError(
       `${path} has no message ${typeName}`,
-      `Did you mean ${closest(typeName, names) ?? String(names[0])}?`,
+      names[0] && `Did you mean ${closest(typeName, names) ?? names[0]}?`,
     );
   try {
     const type = root.resolveAll().lookupType(name);

@@ -55,3 +55,12 @@ export async function readText(
   }
   return decodeText(Buffer.concat(chunks), source, options);
 }
+
+/** A text that is too long to hold, or has no end, turned into UTF-8 if it is in UTF-16. */
+export async function* inUtf8(source: AsyncIterable<Buffer>): AsyncGenerator<Buffer> {
+  let decoder: InstanceType<typeof TextDecoder> | undefined;
+  for await (const chunk of source) {
+    decoder ??= new TextDecoder(encodingOf(chunk));
+    yield decoder.encoding === "utf-8" ? chunk : Buffer.from(decoder.decode(chunk, { stream: true }));
+  }
+}

@@ -52,12 +52,13 @@ export class Publisher {
   async send(outbox: Outbox): Promise<void> {
     const { mode, quiet } = this.how;
     const batches = outbox.batches(this.session, mode === "jetstream");
+    // An older server would store it as any other message.
+    if (this.how.schedule) await new JetStream(this.session.connection).require("2.12", "schedules");
     try {
       if (mode === "atomic") await this.sendAtomically(batches);
       else
         for await (const batch of batches)
           await (mode === "core" ? this.sendCore(batch) : this.sendStored(batch));
-      this.session.signal.throwIfAborted();
     } catch (error) {
       if (error === this.session.signal.reason && outbox.isEndless && mode !== "atomic") return;
       if (!(error instanceof NatsopsError)) throw error;

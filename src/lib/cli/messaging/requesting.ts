@@ -6,7 +6,6 @@ import { bodyForReading, withLineEnd } from "../../output/messaging/body.js";
 import type { Output } from "../../output/output.js";
 import { formatDuration } from "../../values/duration.js";
 import { NatsopsError } from "../../values/errors.js";
-import { count } from "../../values/words.js";
 import { integerFlag, jsonFlag, rawFlag } from "../flags.js";
 import { type BodyTranslator, translateBodyFlag } from "../jetstream/translate.js";
 import type { Session } from "../lasting.js";
@@ -67,10 +66,11 @@ export async function sendRequests(
         await showReply(output, { ...reply, data }, rtt, view, isAlone);
       }
       if (patience.endsOnEmpty ? !hasEnded : got < patience.replies && patience.replies < Infinity)
-        shortfall ??= `after ${count(got, "message")}, ${patience.endsOnEmpty ? "no empty reply came" : "no more replies came"}`;
+        shortfall ??= patience.endsOnEmpty
+          ? "no empty reply came"
+          : `only ${got} of ${patience.replies} replies came`;
     }
   }
   if (refusal) throw new NatsopsError("failed", `the service answered with error ${refusal}`);
   if (shortfall) throw new NatsopsError("partial", shortfall);
-  if (session.signal.aborted && !outbox.isEndless) throw new NatsopsError("failed", "interrupted");
 }

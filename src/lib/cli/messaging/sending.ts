@@ -1,12 +1,14 @@
 // What pub, request and service request share.
+import { isUtf8 } from "node:buffer";
 import { Flags, type Interfaces } from "@oclif/core";
 import type { Outgoing } from "../../client/message.js";
 import { Composer, type Piece, type Recipe } from "../../messaging/composer.js";
 import { messageFromJson } from "../../messaging/lines.js";
 import type { Output } from "../../output/output.js";
 import { type Limit, readAll, readLines } from "../../values/bytes.js";
-import { about, usageError } from "../../values/errors.js";
-import { checkLiteralSubject } from "../../values/subjects.js";
+import { about, NatsopsError, usageError } from "../../values/errors.js";
+import { checkSubject } from "../../values/subjects.js";
+import { inUtf8 } from "../../values/text-file.js";
 import { optionalArg, repeatable, toggle } from "../flags.js";
 import type { Session } from "../lasting.js";
 import { bodyFile, bytesOf, fileFlag } from "./bodies.js";
@@ -25,10 +27,10 @@ export const sendingFlags = {
     summary: "With newline, each line of stdin or the file is a message",
     default: "eof",
   }),
-  templates: Flags.boolean({
+  templates: Flags.boolean<boolean | undefined>({
     summary: "Expand templates in stdin and files too; --no-templates expands none",
     allowNo: true,
-  }) as Interfaces.BooleanFlag<boolean | undefined>,
+  }),
 };
 
 type SendingFlags = Interfaces.InferredFlags<typeof sendingFlags> & { jsonl?: boolean };
@@ -59,8 +61,14 @@ export class Outbox {
     this.composer = new Composer({ ...recipe, headers, expands, onUnknown: unknownAction(output) });
   }
 
-  batches({ signal, connection }: Session, isSingly: boolean): AsyncGenerator<Outgoing[]> {
-    return this.composer.batches(this.pieces(connection.maxPayload, signal), signal, isSingly);
+  /** Ctrl-C ends them, and is a failure unless they are endless. */
+  async *batches({ signal, connection }: Session, isSingly: boolean): AsyncGenerator<Outgoing[]> {
+    try {
+      yield* this.composer.batches(this.pieces(connection.maxPayload, signal), signal, isSingly);
+    } catch (error) {
+      if (error !== signal.reason) throw error;
+    }
+    if (signal.aborted && !this.isEndless) throw new NatsopsError("failed", "interrupted");
   }
 
   private async *pieces(maxPayload: number, signal: AbortSignal): AsyncGenerator<Piece[]> {
@@ -68,7 +76,7 @@ export class Outbox {
     const limit: Limit = [maxPayload, "the server's maximum payload"];
     if (file === "-" && process.stdin.isTTY) this.output.notice("Reading from the terminal, until Ctrl-D");
     if (file === undefined) yield [{ data: Buffer.from(body) }];
-    else if (flags.jsonl) yield* this.jsonLines(bytesOf(file, signal), maxPayload);
+    else if (flags.jsonl) yield* this.jsonLines(inUtf8(bytesOf(file, signal)), maxPayload);
     else if (flags["send-on"] === "eof") yield [{ data: await readAll(bytesOf(file, signal), limit) }];
     else
       for await (const lines of readLines(bytesOf(file, signal), limit))
@@ -80,15 +88,17 @@ export class Outbox {
     let number = 0;
     const pieceOf = (line: string): Piece => {
       const { subject, ...rest } = messageFromJson(line, this.recipe.subject);
-      return this.recipe.subject === undefined ? { ...rest, subject: checkLiteralSubject(subject) } : rest;
+      return this.recipe.subject === undefined ? { ...rest, subject: checkSubject(subject) } : rest;
     };
     // JSON can take six bytes for one.
     for await (const lines of readLines(source, [8 * maxPayload, "the limit"])) {
       const pieces: Piece[] = [];
       try {
-        for (const line of lines.map(String)) {
+        for (const line of lines) {
           number++;
-          if (line.trim()) pieces.push(about(`line ${number}`, () => pieceOf(line)));
+          if (!isUtf8(line))
+            throw usageError(`line ${number} is neither UTF-8 nor UTF-16`, "Save the file as UTF-8.");
+          if (String(line).trim()) pieces.push(about(`line ${number}`, () => pieceOf(String(line))));
         }
       } catch (error) {
         yield pieces;

@@ -1,6 +1,7 @@
 // Where `sub` puts what it hears.
 import { mkdir } from "node:fs/promises";
 import { join } from "node:path";
+import { setImmediate as nextTurn } from "node:timers/promises";
 import { headerMap, type Message } from "../../client/message.js";
 import type { Delivery } from "../../jetstream/delivery.js";
 import type { Exchange } from "../../messaging/matching.js";
@@ -82,7 +83,12 @@ export async function openSink(
     }
   };
   return {
-    take: (exchanges) =>
-      sink.take(exchanges.map(([message, reply]) => [translated(message), reply && translated(reply)])),
+    async take(exchanges) {
+      for (const [message, reply] of exchanges) {
+        await sink.take([[translated(message), reply && translated(reply)]]);
+        // Nothing else happens while the command runs, and Ctrl-C must get its turn.
+        await nextTurn();
+      }
+    },
   };
 }

@@ -12,9 +12,11 @@ import { listen } from "../../messaging/listening.js";
 import { Matcher } from "../../messaging/matching.js";
 import type { Output } from "../../output/output.js";
 import { toMilliseconds } from "../../values/duration.js";
-import { NatsopsError } from "../../values/errors.js";
+import { NatsopsError, usageError } from "../../values/errors.js";
+import { formatInt } from "../../values/integer.js";
 import { LONGEST_TIMER, onAbort } from "../../values/pause.js";
 import { checkSubject, subjectsOverlap } from "../../values/subjects.js";
+import { count } from "../../values/words.js";
 import type { Session } from "../lasting.js";
 import { follow } from "./following.js";
 import { type Heard, openSink, type Sink } from "./sinks.js";
@@ -134,6 +136,11 @@ export class Subscriber {
       if (!durable.isNew && startOf(flags))
         this.output.warn(`consumer ${flags.durable} exists, and goes on from where it is`);
       [feed, this.acks] = [durable, durable.needsAcks && flags.ack !== false];
+      if (durable.needsAcks && !this.acks && Math.min(feed.waiting, this.left) > durable.room)
+        throw usageError(
+          `with --no-ack, consumer ${flags.durable} stops after ${count(durable.room, "message")} of ${formatInt(feed.waiting)}`,
+          "Give a --count, or read the stream without --durable.",
+        );
     }
     const title = `stream ${this.stream}`;
     return follow(this.output, session, feed, {

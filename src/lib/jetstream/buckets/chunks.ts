@@ -40,7 +40,7 @@ export async function storeChunks(
     for await (const data of inChunks(content, chunkSize)) {
       hash.update(data);
       [size, chunks] = [size + data.length, chunks + 1];
-      const stored = store(connection, { subject, data, fields: [] }, doing);
+      const stored = store(connection, { subject, data, fields: [] }, doing, { isOneOfMany: true });
       // It is awaited in its turn.
       stored.catch(() => undefined);
       if (unconfirmed.push(stored) >= window) await unconfirmed.shift();

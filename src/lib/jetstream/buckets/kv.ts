@@ -181,6 +181,8 @@ export class KeyValue {
   }
 
   private async write(key: string, data: Buffer, fields: Headers["fields"]): Promise<Int> {
+    // An older server would keep it for ever.
+    if (headerOf({ fields }, "Nats-TTL")) await this.bucket.api.require("2.11", "--ttl");
     const message = { subject: this.writePrefix + checkKey(key), data, fields };
     return (await store(this.bucket.api.connection, message, `write ${this.titleOf(key)}`)).seq;
   }

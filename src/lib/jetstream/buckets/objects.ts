@@ -1,6 +1,6 @@
 // The object store of ADR-20, as the Go client writes it.
 import { createHash, randomBytes } from "node:crypto";
-import { NatsopsError, usageError } from "../../values/errors.js";
+import { NatsopsError, reasonOf, usageError } from "../../values/errors.js";
 import type { Int } from "../../values/integer.js";
 import { isObject, parseJson, stringifyJson } from "../../values/json.js";
 import { formatSize } from "../../values/size.js";
@@ -108,7 +108,13 @@ export class ObjectStore {
     } catch (error) {
       // A description that got no answer may have been stored, and would need its chunks.
       if (!info || error instanceof ApiError || (error instanceof NatsopsError && error.kind === "usage"))
-        await this.purge(nuid).catch(() => undefined);
+        await this.purge(nuid).catch((cause: unknown) => {
+          const hint = `Its chunks may be left. Remove them with: nats stream purge ${this.bucket.stream.name} --subject '${this.chunkSubject(nuid)}'`;
+          throw new NatsopsError(error instanceof NatsopsError ? error.kind : "failed", reasonOf(error), {
+            hint,
+            cause,
+          });
+        });
       throw error;
     }
     if (earlier && !earlier.deleted) await this.purge(earlier.nuid);
@@ -174,8 +180,13 @@ export class ObjectStore {
     return `$O.${this.bucket.name}.C.${nuid}`;
   }
 
-  private purge(nuid: string): Promise<Int> {
-    return this.bucket.stream.purge({ filter: this.chunkSubject(nuid) });
+  /** Unlike other purges, it does no harm to repeat, and so waits out an election. */
+  private async purge(nuid: string): Promise<void> {
+    await this.bucket.stream.call(
+      "PURGE",
+      { filter: this.chunkSubject(nuid) },
+      { doing: "remove chunks from" },
+    );
   }
 
   private async describe(info: ObjectInfo, verb: string): Promise<void> {

@@ -25,13 +25,16 @@ function limitsOf({ config }: ConsumerInfo, count: number): PullLimits {
   };
 }
 
-/** Reads through the consumer `name`, which it makes if need be. It takes no more than `count` from a pull consumer. */
+/**
+ * Reads through the consumer `name`, which it makes if need be. It takes no more than `count` from a pull consumer.
+ * `room` is how many it delivers before it needs an acknowledgement.
+ */
 export async function readDurably(
   { connection, reach, signal }: Reader,
   selection: Selection,
   name: string,
   count = Infinity,
-): Promise<Feed & { needsAcks: boolean; isNew: boolean }> {
+): Promise<Feed & { needsAcks: boolean; isNew: boolean; room: number }> {
   const on = (link: Connection): Consumer =>
     new Consumer(new Stream(new JetStream(link), selection.stream), name);
   const found = await ifPresent(on(connection).info());
@@ -51,6 +54,7 @@ export async function readDurably(
     throw usageError(`${on(connection).title} has priority groups, which this cannot join`);
 
   async function* batches(): AsyncGenerator<Delivery[]> {
+    let hasEmptied = first.num_pending === 0;
     for (let left = count; left > 0 && !signal.aborted;) {
       const [consumer, info] = await reach(async (link) => [on(link), await on(link).info()] as const);
       const { deliver_subject: subject, deliver_group: group } = info.config;
@@ -58,6 +62,14 @@ export async function readDurably(
       else
         for await (const batch of pullBatches(consumer, signal, limitsOf(info, left))) {
           left -= batch.length;
+          // A pull also expires while too much is unacknowledged.
+          if (
+            batch.length === 0 &&
+            !hasEmptied &&
+            (await consumer.info().catch(() => undefined))?.num_pending !== 0
+          )
+            continue;
+          hasEmptied ||= !batch.at(-1)?.pending;
           yield batch;
         }
       if (left > 0) await pause(PAUSE, signal);
@@ -70,6 +82,10 @@ export async function readDurably(
     close: () => Promise.resolve(),
     needsAcks,
     isNew: !found,
+    room:
+      Number(first.config.max_ack_pending) > 0
+        ? Number(first.config.max_ack_pending) - Number(first.num_ack_pending)
+        : Infinity,
   };
 }
 

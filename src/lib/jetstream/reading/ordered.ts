@@ -1,6 +1,8 @@
 import { randomBytes } from "node:crypto";
+import type { Connection } from "../../client/connection.js";
 import type { Reach } from "../../client/lifeline.js";
 import { type Int, toInt } from "../../values/integer.js";
+import type { JsonObject } from "../../values/json.js";
 import { pause } from "../../values/pause.js";
 import { JetStream } from "../api.js";
 import { Consumer } from "../consumer.js";
@@ -13,6 +15,7 @@ import { pullBatches } from "./pulls.js";
 /** Nanoseconds after which the server removes a consumer that we could not. */
 const LIFE = 60e9;
 const PAUSE = 100;
+const MOST_TRIES = 8;
 
 /** Reads through a consumer of its own, and makes another from where it was if that is lost or skips a message. */
 class OrderedReader {
@@ -35,11 +38,7 @@ class OrderedReader {
       num_replicas: 1,
       inactive_threshold: LIFE,
     };
-    const info = await reach((connection) => {
-      const stream = new Stream(new JetStream(connection), this.selection.stream);
-      this.consumer = new Consumer(stream, `natsops-${randomBytes(8).toString("hex")}`);
-      return this.consumer.createPassing({ ...config, name: this.consumer.name });
-    });
+    const info = await reach((connection) => this.create(connection, config));
     if (start.at !== "last_per_subject" && this.lastSeq === 0) this.lastSeq = info.delivered.stream_seq;
     this.hasCaughtUp ||= info.num_pending === 0;
     return info;
@@ -67,6 +66,19 @@ class OrderedReader {
     await connection
       .request(subject, "", { workTime: Math.min(0, 2 * PAUSE - connection.timeout) })
       .catch(() => undefined);
+  }
+
+  /** A cluster may place it on a server that has just died. Another name gets another draw. */
+  private async create(connection: Connection, config: JsonObject): Promise<ConsumerInfo> {
+    const stream = new Stream(new JetStream(connection), this.selection.stream);
+    for (let tries = 1; ; tries++) {
+      this.consumer = new Consumer(stream, `natsops-${randomBytes(8).toString("hex")}`);
+      try {
+        return await this.consumer.createPassing({ ...config, name: this.consumer.name });
+      } catch (error) {
+        if (!stream.api.mayBeElection(error) || tries === MOST_TRIES || this.signal.aborted) throw error;
+      }
+    }
   }
 
   private async *follow(consumer: Consumer): AsyncGenerator<Delivery[]> {

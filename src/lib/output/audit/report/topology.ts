@@ -51,10 +51,11 @@ function shortened(name: string): string {
     : name;
 }
 
+/** A leaf's link drops from its hub before it turns, and so does not run through the hub's neighbours. */
 function line(kind: Edge["kind"], from: Point | undefined, to: Point | undefined): Markup | undefined {
-  return (
-    from && to && markup`<line class="${kind}" x1="${from.x}" y1="${from.y}" x2="${to.x}" y2="${to.y}"/>`
-  );
+  if (!from || !to) return undefined;
+  const way = kind === "leaf" ? markup`C ${from.x} ${to.y} ${to.x} ${to.y - LEAF_ROW}` : "L";
+  return markup`<path class="${kind}" d="M ${from.x} ${from.y} ${way} ${to.x} ${to.y}"/>`;
 }
 
 function drawNode(node: Pick<Node, "name"> & Partial<Node>, { x, y }: Point, state: string): Markup {
