@@ -81,7 +81,7 @@ describe.concurrent("logging in", () => {
   });
 
   it("as a user who may hear replies only under one prefix", async () => {
-    const line = `rtt -s ${byUser.url} --user narrow --password x`;
+    const line = `account info -s ${byUser.url} --user narrow --password x`;
     await fails(nats(line), 3, /not allowed to subscribe to replies at _INBOX[^]*--inbox-prefix/);
     await ok(nats(`${line} --inbox-prefix replies`));
   });

@@ -108,21 +108,6 @@ describe.concurrent("kv", () => {
     expect((await ok(kv("ls -j"))).json).toMatchObject([{ bucket: "K", history: 5, ttl: 60e9 }]);
   });
 
-  it(
-    "reads and writes through a mirror in another domain, and through a domain",
-    { concurrent: false },
-    async () => {
-      const { url, servers } = await sandbox({ leafs: 1 });
-      const [hub, leaf] = [await userAt(url), await userAt(servers[1].url())];
-      await ok(leaf.nats("kv add K"));
-      await ok(hub.nats("kv add M --mirror K --mirror-domain leaf1"));
-      await ok(hub.nats("kv put M a 1"));
-      await ok(hub.nats("kv put K b 2 --js-domain leaf1"));
-      await eventually(async () => expect((await hub.nats("kv ls M")).stdout).toBe("a\nb\n"));
-      expect((await ok(hub.nats("kv get M b --raw"))).stdout).toBe("2");
-    },
-  );
-
   it("serves a user who has only the rights that the Go client needs", async () => {
     const publish = [
       "$KV.K.>",
@@ -176,4 +161,15 @@ describe.concurrent.skipIf(!PEER)("beside natscli", () => {
       ]).toEqual([value, "a/b=c\n"]);
     }
   });
+});
+
+it("reads and writes through a mirror in another domain, and through a domain", async () => {
+  const { url, servers } = await sandbox({ leafs: 1 });
+  const [hub, leaf] = [await userAt(url), await userAt(servers[1].url())];
+  await ok(leaf.nats("kv add K"));
+  await ok(hub.nats("kv add M --mirror K --mirror-domain leaf1"));
+  await ok(hub.nats("kv put M a 1"));
+  await ok(hub.nats("kv put K b 2 --js-domain leaf1"));
+  await eventually(async () => expect((await hub.nats("kv ls M")).stdout).toBe("a\nb\n"));
+  expect((await ok(hub.nats("kv get M b --raw"))).stdout).toBe("2");
 });

@@ -123,7 +123,7 @@ describe("account report", () => {
     ]);
     const crowd = [];
     while (crowd.length < 1025) crowd.push(await connect("APP1", "crowd"));
-    busy.subscribe("orders.*");
+    for (const subject of ["orders.*", "invoices.*"]) busy.subscribe(subject);
     gone.close();
     await busy.roundTrip();
 

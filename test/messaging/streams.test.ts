@@ -99,19 +99,6 @@ describe.concurrent("sub on a stream", () => {
     await fails(user.nats("pub --jsonl", { input: headers.stdout }), 2, "its body was not recorded");
   });
 
-  it("writes and reads on through the death of a stream's leader", { concurrent: false }, async () => {
-    const { servers } = await sandbox({ nodes: 3 });
-    const first = await userAt(servers[0].url());
-    const { leader } = (await first.addStream("S", { num_replicas: 3 })).cluster;
-    await first.fill(2, () => ["S.a", "x"]);
-    const user = await userAt(servers.find(({ name }) => name !== leader).url());
-    const sub = await user.listening("sub --stream S -j --count 3 --timeout 2s");
-    await sub.shown("Caught up");
-    process.kill(servers.find(({ name }) => name === leader).pid, "SIGKILL");
-    await eventually(() => ok(user.nats("pub S.a x -J -H Nats-Msg-Id:once")));
-    expect(seqs(await ok(sub.ended))).toEqual(upTo(3));
-  });
-
   it("acknowledges what a push consumer delivers", async () => {
     const user = await newUser();
     await user.addStream("S");
@@ -153,4 +140,17 @@ describe.concurrent("sub on a stream", () => {
       (await ok(user.nats("object get O a -O -"))).stdout,
     ]).toEqual(["a\n", "data"]);
   });
+});
+
+it("writes and reads on through the death of a stream's leader", async () => {
+  const { servers } = await sandbox({ nodes: 3 });
+  const first = await userAt(servers[0].url());
+  const { leader } = (await first.addStream("S", { num_replicas: 3 })).cluster;
+  await first.fill(2, () => ["S.a", "x"]);
+  const user = await userAt(servers.find(({ name }) => name !== leader).url());
+  const sub = await user.listening("sub --stream S -j --count 3 --timeout 2s");
+  await sub.shown("Caught up");
+  process.kill(servers.find(({ name }) => name === leader).pid, "SIGKILL");
+  await eventually(() => ok(user.nats("pub S.a x -J -H Nats-Msg-Id:once")));
+  expect(seqs(await ok(sub.ended))).toEqual(upTo(3));
 });

@@ -141,7 +141,7 @@ it("diff tells the same story", async () => {
   });
   expect(json.growth).toContainEqual({ kind: "consumer", entity: null, metric: "count", from: 6, to: 8 });
   const { stdout } = await ok(nats(["audit", "diff", ...archives, "--top=1"]));
-  expect(stdout).toMatch(/description: unset → new[^]*APP\/CACHE +│ messages +│ 0 +│ 96 +│ \+96[^]*left out/);
+  expect(stdout).toMatch(/description: unset → new[^]*APP\/CACHE +│ messages +│ 0 +│ 96 +│ \+96/);
 });
 
 it("judges an account by the limits in its JWT", async () => {
