@@ -1,10 +1,12 @@
 import { createHash, randomBytes } from "node:crypto";
+import { once } from "node:events";
 import { readdirSync, readFileSync, statSync, symlinkSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, it } from "vitest";
 import { fails, ok } from "../support/cli.js";
 import { tempDirectory, tempFile, tempPath, writeFile } from "../support/files.js";
-import { sharedAccounts } from "../support/jetstream.js";
+import { sharedAccounts, userAt } from "../support/jetstream.js";
+import { sandbox } from "../support/servers.js";
 import { PEER } from "../support/tools.js";
 import { eventually } from "../support/wait.js";
 
@@ -113,4 +115,28 @@ describe.concurrent("object", () => {
       expect((await ok(reader("object ls O -n"))).stdout).toBe("");
     }
   });
+});
+
+it("cleans up after an upload, and ends a download, when the stream's leader dies in the middle", async () => {
+  const { servers } = await sandbox({ nodes: 3 });
+  const [first, content] = [await userAt(servers[0].url()), randomBytes(20_000_000)];
+  await first.addStream("OBJ_O", { subjects: ["$O.O.>"], num_replicas: 3, allow_rollup_hdrs: true });
+  await ok(first.nats("object put O --name whole --timeout 1m", { input: content }));
+  const { cluster, state } = await first.info("OBJ_O");
+  const user = await userAt(servers.find(({ name }) => name !== cluster.leader).url());
+  const [download, upload] = [
+    user.start("object get O whole -O -"),
+    user.start("object put O --name half", { input: null }),
+  ];
+  await once(download.child.stdout, "data");
+  download.child.stdout.pause();
+  upload.child.stdin.write(randomBytes(300_000));
+  await eventually(async () => expect((await user.info("OBJ_O")).state.messages).toBe(state.messages + 2));
+
+  process.kill(servers.find(({ name }) => name === cluster.leader).pid, "SIGKILL");
+  upload.child.stdin.end(randomBytes(300_000));
+  download.child.stdout.resume();
+  await fails(upload.ended, 5, "cannot put O > half");
+  expect((await user.info("OBJ_O")).state.messages).toBe(state.messages);
+  expect(digest((await ok(download.ended)).bytes)).toBe(digest(content));
 });
