@@ -2,7 +2,7 @@ import pLimit from "p-limit";
 import { describe, expect, it } from "vitest";
 import { fails, ok } from "../support/cli.js";
 import { tempPath } from "../support/files.js";
-import { sharedAccounts, userAt } from "../support/jetstream.js";
+import { lead, sharedAccounts, userAt } from "../support/jetstream.js";
 import { monitor, sandbox } from "../support/servers.js";
 import { NEW_SERVER } from "../support/tools.js";
 import { eventually } from "../support/wait.js";
@@ -89,19 +89,27 @@ describe.skipIf(!NEW_SERVER)("on 2.15", () => {
   });
 
   it("a move that cannot finish is cancelled", async () => {
-    const { servers, url } = await sandbox({ nodes: 2, clusters: 2, serverBinary: NEW_SERVER });
+    const { servers, url, systemUrl } = await sandbox({ nodes: 2, clusters: 2, serverBinary: NEW_SERVER });
     const user = await userAt(url);
     const { config } = await user.addStream("S", { num_replicas: 2, placement: { cluster: "c1" } });
     await fails(user.nats("stream cluster cancel-move S"), 1, "is not moving");
 
-    const { leader } = (await monitor(servers[0], "jsz")).meta_cluster;
-    process.kill(servers.find(({ name, cluster }) => cluster === "c2" && name !== leader).pid, "SIGSTOP");
-    user.connection.publish(
-      "$JS.API.STREAM.UPDATE.S",
-      JSON.stringify({ ...config, placement: { cluster: "c2" } }),
-      "ignored",
-    );
-    await eventually(async () => expect((await user.info("S")).cluster.desired).toBeDefined());
+    // The meta leader keeps its quorum only if its gateway does not lead to the server that is frozen.
+    const metaLeader = async () => (await monitor(servers[0], "jsz")).meta_cluster.leader;
+    await lead(await userAt(systemUrl), "$JS.API.META.LEADER.STEPDOWN", metaLeader, "n1");
+    // Once this fits, it has heard from both servers there.
+    await user.addStream("THERE", { num_replicas: 2, placement: { cluster: "c2" } });
+    const { connection: gateway } = (await monitor(servers[0], "gatewayz")).outbound_gateways.c2;
+    const isN3 = gateway.name === (await monitor(servers[2], "varz")).server_id;
+    process.kill(servers[isN3 ? 3 : 2].pid, "SIGSTOP");
+    const move = JSON.stringify({ ...config, placement: { cluster: "c2" } });
+    // An election would swallow the request, and a move that is stuck need not answer it.
+    await eventually(async () => {
+      await user.connection
+        .request("$JS.API.STREAM.UPDATE.S", move, { workTime: -58_000 })
+        .catch(() => undefined);
+      expect((await user.info("S")).cluster.desired).toBeDefined();
+    });
     const { json } = await ok(user.nats("stream cluster cancel-move S -f -j"));
     expect([json.config.placement, json.cluster.desired]).toEqual([{ cluster: "c1" }, undefined]);
   });

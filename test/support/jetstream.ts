@@ -1,4 +1,4 @@
-import { afterAll } from "vitest";
+import { afterAll, expect } from "vitest";
 import { Connection } from "../../src/lib/client/connection.js";
 import { parseJson, stringifyJson } from "../../src/lib/values/json.js";
 import { inTerminal, nats, natscli, startNats, words } from "./cli.js";
@@ -61,4 +61,15 @@ export function sharedAccounts(options = {}) {
   const shared = sharedSandbox({ accounts: 200, ...options });
   let taken = 0;
   return () => userAt(shared.servers[0].url(shared.accounts[taken++]));
+}
+
+/** A step-down may be lost in an election, and its successor is only a wish. */
+export function lead({ connection }, subject, leaderNow, name) {
+  return eventually(async () => {
+    if ((await leaderNow()) !== name)
+      await connection.request(subject, JSON.stringify({ placement: { preferred: name } }), {
+        workTime: -58_000,
+      });
+    expect(await leaderNow()).toBe(name);
+  });
 }

@@ -9,7 +9,7 @@ import {
   inWords,
 } from "../../support/analysis.js";
 import { nats, ok } from "../../support/cli.js";
-import { userAt } from "../../support/jetstream.js";
+import { lead, userAt } from "../../support/jetstream.js";
 import { monitor, sandbox } from "../../support/servers.js";
 import { PEER } from "../../support/tools.js";
 import { eventually } from "../../support/wait.js";
@@ -18,17 +18,6 @@ import { BROKEN, DEGRADED, SHRUNK } from "./cases.js";
 /** A capture of a cluster that lacks a server waits this long for it. */
 const hurried = (server) => ({ server, timeout: 2000 });
 const metaOf = async (server) => (await monitor(server, "jsz")).meta_cluster;
-
-/** A step-down may be lost in an election, and its successor is only a wish. */
-function lead({ connection }, subject, leaderNow, name) {
-  return eventually(async () => {
-    if ((await leaderNow()) !== name)
-      await connection.request(subject, JSON.stringify({ placement: { preferred: name } }), {
-        workTime: -58_000,
-      });
-    expect(await leaderNow()).toBe(name);
-  });
-}
 
 it("finds what was planted in a cluster, and what the loss of a server does to it", async () => {
   const { url, systemUrl, servers } = await sandbox({ nodes: 3 });
