@@ -1,6 +1,5 @@
 import { counterArg, CounterCommand, counterFlags } from "../../lib/cli/counter-command.js";
-import { textOf } from "../../lib/output/messaging/services.js";
-import { isObject } from "../../lib/values/json.js";
+import { isObject, plainText } from "../../lib/values/json.js";
 
 export default class CounterView extends CounterCommand {
   static override summary = "Show a counter with its last change and its sources";
@@ -17,7 +16,7 @@ export default class CounterView extends CounterCommand {
     if (flags.json) return this.output.json(counter);
     const sources = Object.entries(counter.sources).flatMap(([stream, values]) =>
       Object.entries(isObject(values) ? values : {}).map(
-        ([subject, value]) => [`${stream} > ${subject}`, textOf(value)] as const,
+        ([subject, value]) => [`${stream} > ${subject}`, plainText(value)] as const,
       ),
     );
     await this.output.details(`Counter ${counter.subject}`, [

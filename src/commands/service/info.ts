@@ -1,8 +1,9 @@
 import { NatsCommand } from "../../lib/cli/command.js";
 import { jsonFlag, optionalArg, parsedFlag, requiredArg } from "../../lib/cli/flags.js";
 import { describe, type ServiceReport } from "../../lib/messaging/services.js";
-import { showService, textOf } from "../../lib/output/messaging/services.js";
+import { showService } from "../../lib/output/messaging/services.js";
 import { parsePattern } from "../../lib/values/pattern.js";
+import { plainText } from "../../lib/values/json.js";
 
 export default class ServiceInfo extends NatsCommand {
   static override summary = "Show one instance of a service, with its endpoints";
@@ -26,7 +27,7 @@ export default class ServiceInfo extends NatsCommand {
       const report = await describe(connection, verb, args.service, id);
       return {
         ...report,
-        endpoints: report.endpoints?.filter(({ name }) => flags.endpoint?.test(textOf(name)) ?? true),
+        endpoints: report.endpoints?.filter(({ name }) => flags.endpoint?.test(plainText(name)) ?? true),
       };
     };
     const info = await ask("INFO", args.id);

@@ -3,8 +3,8 @@ import { requiredArg } from "../../lib/cli/flags.js";
 import { requestFlags, sendRequests } from "../../lib/cli/messaging/requesting.js";
 import { bodyArg, Outbox } from "../../lib/cli/messaging/sending.js";
 import { describe } from "../../lib/messaging/services.js";
-import { textOf } from "../../lib/output/messaging/services.js";
 import { NatsopsError } from "../../lib/values/errors.js";
+import { plainText } from "../../lib/values/json.js";
 
 export default class ServiceRequest extends NatsCommand {
   static override summary = "Send a request to a service's endpoint, by its name";
@@ -25,13 +25,13 @@ export default class ServiceRequest extends NatsCommand {
     await this.lasting(async (session) => {
       const { endpoints = [] } = await describe(session.connection, "INFO", args.service);
       const endpoint = endpoints.find(({ name }) => name === args.endpoint);
-      const hint = `It has: ${endpoints.map(({ name }) => textOf(name)).join(", ") || "none"}`;
+      const hint = `It has: ${endpoints.map(({ name }) => plainText(name)).join(", ") || "none"}`;
       if (!endpoint)
         throw new NatsopsError("not-found", `service ${args.service} has no endpoint "${args.endpoint}"`, {
           hint,
         });
       const outbox = new Outbox(this.output, args.body, flags, {
-        subject: textOf(endpoint.subject),
+        subject: plainText(endpoint.subject),
         count: flags.count || Infinity,
       });
       await sendRequests(this.output, session, outbox, { replies: 1 }, flags);

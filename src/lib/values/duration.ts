@@ -56,6 +56,13 @@ export function toMilliseconds(nanoseconds: bigint): number {
   return Number(nanoseconds) / Number(MILLISECOND);
 }
 
+/** Reads a duration that must be longer than 0, as milliseconds. */
+export function parseSpan(text: string): number {
+  const span = toMilliseconds(parseDuration(text));
+  if (span <= 0) throw usageError(`"${text}" is not longer than 0`);
+  return span;
+}
+
 /** The exact form that Go prints, as in `168h0m0s`. */
 export function formatGoDuration(nanoseconds: bigint): string {
   if (nanoseconds < 0n) return `-${formatGoDuration(-nanoseconds)}`;

@@ -25,6 +25,12 @@ export function stringifyJson(value: unknown, indent?: number): string {
   return stringify(value, undefined, indent) ?? "null";
 }
 
+/** Any value for people: text as it is, nothing for null, and the rest as JSON. */
+export function plainText(value: unknown): string {
+  if (value === undefined || value === null) return "";
+  return typeof value === "string" ? value : stringifyJson(value);
+}
+
 /** The most levels of nesting that a user's file may have. */
 export const MAX_JSON_DEPTH = 200;
 

@@ -9,8 +9,12 @@ export interface Result {
   rows: unknown[][];
 }
 
-export function recordsOf({ columns, rows }: Result): JsonObject[] {
-  return rows.map((row) => Object.fromEntries(columns.map((name, index) => [name, row[index]])));
+export function* eachRecord({ columns, rows }: Result): Generator<JsonObject> {
+  for (const row of rows) yield Object.fromEntries(columns.map((name, index) => [name, row[index]]));
+}
+
+export function recordsOf(result: Result): JsonObject[] {
+  return [...eachRecord(result)];
 }
 
 /** The table of records that need not have the same keys. */

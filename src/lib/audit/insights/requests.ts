@@ -2,8 +2,8 @@
 import { z } from "zod";
 import type { Message } from "../../client/message.js";
 import { ServiceError } from "../../client/micro.js";
-import { parseDuration, toMilliseconds } from "../../values/duration.js";
-import { about, NatsopsError, reasonOf, usageError } from "../../values/errors.js";
+import { parseSpan } from "../../values/duration.js";
+import { about, NatsopsError, reasonOf } from "../../values/errors.js";
 import { parseJsonDocument } from "../../values/json.js";
 import { shaped } from "../../values/shape.js";
 import { parseTime } from "../../values/time.js";
@@ -16,19 +16,13 @@ function parsed<T>(what: string, read: (text: string) => T): z.ZodType<T | undef
     .transform((text) => (text ? about(what, () => read(text)) : undefined));
 }
 
-function readSpan(text: string): number {
-  const span = toMilliseconds(parseDuration(text));
-  if (span <= 0) throw usageError(`"${text}" is not longer than 0`);
-  return span;
-}
-
 export const NOTHING = z.strictObject({});
 export const QUERY = z.strictObject({ sql: z.string(), params: z.array(z.unknown()).nullish() });
 export const CHECK = z.strictObject({ code: z.string().min(1, "it is missing") });
 
 export const FINDINGS = z.strictObject({
   code: parsed("code", String),
-  time: z.strictObject({ duration: parsed("time.duration", readSpan) }).nullish(),
+  time: z.strictObject({ duration: parsed("time.duration", parseSpan) }).nullish(),
   epoch: parsed("epoch", parseTime),
   page: z
     .int()

@@ -1,7 +1,7 @@
 import { Flags, type Interfaces } from "@oclif/core";
 import { DEFAULT_LIMITS } from "../../audit/database/database.js";
 import type { Limits } from "../../audit/database/engine.js";
-import { formatDuration, parseDuration, toMilliseconds } from "../../values/duration.js";
+import { formatDuration, parseSpan } from "../../values/duration.js";
 import { usageError } from "../../values/errors.js";
 import { formatSize, MIB, parseSize } from "../../values/size.js";
 import { readText } from "../../values/text-file.js";
@@ -12,11 +12,7 @@ const LEAST_MEMORY = 256 * MIB;
 
 /** Gives milliseconds. */
 export function spanFlag(summary: string): Interfaces.OptionFlag<number | undefined> {
-  return parsedFlag(summary, "DURATION", (text) => {
-    const span = toMilliseconds(parseDuration(text));
-    if (span <= 0) throw usageError(`"${text}" is not longer than 0`);
-    return span;
-  });
+  return parsedFlag(summary, "DURATION", parseSpan);
 }
 
 export const policyFlags = {

@@ -19,7 +19,7 @@ import { NatsCommand } from "../command.js";
 import { requiredArg } from "../flags.js";
 import { assertComplete } from "../jetstream/command.js";
 import { readTypedFlags } from "../jetstream/settings.js";
-import { bodyFile, bytesOf } from "../messaging/bodies.js";
+import { announceTyping, bodyFile, bytesOf, payloadLimit } from "../messaging/bodies.js";
 import { canAsk, choose, confirm } from "../prompts.js";
 
 export const bucketArg = { bucket: requiredArg("Name of the bucket") };
@@ -88,8 +88,8 @@ export abstract class KvCommand extends BucketCommand {
   ): Promise<void> {
     const file = bodyFile(args.value, flags);
     const store = await this.store(args.bucket);
-    const limit = [store.bucket.api.connection.maxPayload, "the server's maximum payload"] as const;
-    if (file === "-" && process.stdin.isTTY) this.output.notice("Reading from the terminal, until Ctrl-D");
+    const limit = payloadLimit(store.bucket.api.connection.maxPayload);
+    announceTyping(this.output, file);
     const revision = await write(
       store,
       file === undefined ? Buffer.from(args.value ?? "") : await readAll(bytesOf(file), limit),

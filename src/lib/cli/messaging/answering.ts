@@ -7,6 +7,7 @@ import { REQUEST_ACTION, Template } from "../../messaging/template.js";
 import { readAll } from "../../values/bytes.js";
 import { parseCommand } from "../../values/command-line.js";
 import { reasonOf, usageError } from "../../values/errors.js";
+import { payloadLimit } from "./bodies.js";
 
 /** Linux refuses to start a program with a longer variable or argument. */
 const LONGEST_VARIABLE = 100_000;
@@ -51,7 +52,7 @@ export function fromCommand(line: string): Answerer {
       process.on("exit", (kill = () => void child.kill("SIGKILL")));
       child.stdin.on("error", () => undefined).end(data);
       const [stdout, [code, signal]] = await Promise.all([
-        readAll(child.stdout, [maxPayload, "the server's maximum payload"]),
+        readAll(child.stdout, payloadLimit(maxPayload)),
         once(child, "close") as Promise<[number | null, string | null]>,
       ]);
       return code === 0

@@ -1,6 +1,8 @@
 // Where a body comes from: an argument, a file or stdin.
 import { createReadStream, fstatSync } from "node:fs";
 import { addAbortSignal, type Readable } from "node:stream";
+import type { Output } from "../../output/output.js";
+import type { Limit } from "../../values/bytes.js";
 import { NatsopsError, reasonOf, usageError } from "../../values/errors.js";
 import { MIB } from "../../values/size.js";
 import { textFlag } from "../flags.js";
@@ -35,4 +37,13 @@ export function bodyFile(
     throw usageError("give the body once: as an argument, with --file, or on stdin");
   if (argument !== undefined) return undefined;
   return file ?? (isForced || !process.stdin.isTTY || process.stdout.isTTY ? "-" : undefined);
+}
+
+export function payloadLimit(maxPayload: number): Limit {
+  return [maxPayload, "the server's maximum payload"];
+}
+
+/** Else a command that waits for typing would seem to hang. */
+export function announceTyping(output: Output, file: string | undefined): void {
+  if (file === "-" && process.stdin.isTTY) output.notice("Reading from the terminal, until Ctrl-D");
 }

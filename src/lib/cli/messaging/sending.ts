@@ -5,13 +5,13 @@ import type { Outgoing } from "../../client/message.js";
 import { Composer, type Piece, type Recipe } from "../../messaging/composer.js";
 import { messageFromJson } from "../../messaging/lines.js";
 import type { Output } from "../../output/output.js";
-import { type Limit, readAll, readLines } from "../../values/bytes.js";
+import { readAll, readLines } from "../../values/bytes.js";
 import { about, NatsopsError, usageError } from "../../values/errors.js";
 import { checkSubject } from "../../values/subjects.js";
 import { inUtf8 } from "../../values/text-file.js";
 import { optionalArg, repeatable, toggle } from "../flags.js";
 import type { Session } from "../lasting.js";
-import { bodyFile, bytesOf, fileFlag } from "./bodies.js";
+import { announceTyping, bodyFile, bytesOf, fileFlag, payloadLimit } from "./bodies.js";
 
 export const TEMPLATE_HELP =
   "Arguments and headers may have {{Count}}, {{TimeStamp}}, {{Time}}, {{Unix}}, {{UnixNano}}, {{ID}} and {{Random MIN MAX}}.";
@@ -73,8 +73,8 @@ export class Outbox {
 
   private async *pieces(maxPayload: number, signal: AbortSignal): AsyncGenerator<Piece[]> {
     const { file, flags, body = "" } = this;
-    const limit: Limit = [maxPayload, "the server's maximum payload"];
-    if (file === "-" && process.stdin.isTTY) this.output.notice("Reading from the terminal, until Ctrl-D");
+    const limit = payloadLimit(maxPayload);
+    announceTyping(this.output, file);
     if (file === undefined) yield [{ data: Buffer.from(body) }];
     else if (flags.jsonl) yield* this.jsonLines(inUtf8(bytesOf(file, signal)), maxPayload);
     else if (flags["send-on"] === "eof") yield [{ data: await readAll(bytesOf(file, signal), limit) }];

@@ -3,9 +3,9 @@ import { formatInt } from "../../values/integer.js";
 import { formatSize } from "../../values/size.js";
 import { count } from "../../values/words.js";
 import { shortTime } from "../jetstream/format.js";
-import { textOf } from "../messaging/services.js";
 import type { Output } from "../output.js";
 import type { Detail, Table } from "../table.js";
+import { plainText } from "../../values/json.js";
 
 function sizeOf({ size }: ObjectInfo): string {
   return formatSize(Number(size));
@@ -13,7 +13,7 @@ function sizeOf({ size }: ObjectInfo): string {
 
 /** In hex, as sha256sum prints it. */
 function digestOf({ digest }: ObjectInfo): string {
-  return textOf(digest).replace(
+  return plainText(digest).replace(
     /=(.*)/s,
     (_whole, value: string) => ` ${Buffer.from(value, "base64url").toString("hex")}`,
   );
@@ -22,15 +22,15 @@ function digestOf({ digest }: ObjectInfo): string {
 export function showObject(output: Output, info: ObjectInfo, json: boolean): Promise<void> {
   if (json) return output.json(info);
   const { link } = info.options ?? {};
-  return output.details(`Object ${textOf(info.bucket)} > ${info.name}`, [
-    ["Description", textOf(info.description)],
+  return output.details(`Object ${plainText(info.bucket)} > ${info.name}`, [
+    ["Description", plainText(info.description)],
     ["Link To", link && [link.bucket, link.name ?? []].flat().join(" > ")],
     ["Size", sizeOf(info), `${formatInt(info.size)} bytes in ${count(info.chunks, "chunk")}`],
     ["Modified", shortTime(info.mtime)],
     ["Digest", digestOf(info)],
     ...Object.entries({ ...info.headers, ...info.metadata }).map(([name, values]): Detail => [
       name,
-      [values].flat().map(textOf).join(", "),
+      [values].flat().map(plainText).join(", "),
     ]),
   ]);
 }
@@ -44,6 +44,6 @@ export function objectsTable(bucket: string, infos: readonly ObjectInfo[]): Tabl
 }
 
 export function objectLine(info: ObjectInfo): string {
-  const title = `${textOf(info.bucket)} > ${info.name}`;
+  const title = `${plainText(info.bucket)} > ${info.name}`;
   return `[${info.mtime}] ${info.deleted ? `DEL ${title}` : `PUT ${title}: ${sizeOf(info)} in ${count(info.chunks, "chunk")}`}`;
 }

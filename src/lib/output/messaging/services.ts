@@ -1,29 +1,26 @@
 import type { ServiceReport } from "../../messaging/services.js";
 import { formatInt } from "../../values/integer.js";
-import { isObject, type JsonObject, stringifyJson } from "../../values/json.js";
+import { isObject, type JsonObject, plainText } from "../../values/json.js";
 import { span } from "../jetstream/format.js";
 import type { Output } from "../output.js";
 import type { Detail, Table } from "../table.js";
 
 /** A service's report is a stranger's JSON, and may hold anything. */
-export function textOf(value: unknown): string {
-  if (value === undefined || value === null) return "";
-  return typeof value === "string" ? value : stringifyJson(value);
-}
-
 function amountOf(value: unknown): number {
   return typeof value === "number" || typeof value === "bigint" ? Number(value) : 0;
 }
 
 function metadataOf({ metadata }: JsonObject): Detail[] {
-  return Object.entries(isObject(metadata) ? metadata : {}).map(([key, value]) => [key, textOf(value)]);
+  return Object.entries(isObject(metadata) ? metadata : {}).map(([key, value]) => [key, plainText(value)]);
 }
 
 export function servicesTable(reports: readonly ServiceReport[]): Table {
   return {
     title: "Services",
     head: ["Name", "Version", "ID", "Description"],
-    rows: reports.map(({ name, version, id, description }) => [name, version, id, description].map(textOf)),
+    rows: reports.map(({ name, version, id, description }) =>
+      [name, version, id, description].map(plainText),
+    ),
   };
 }
 
@@ -48,7 +45,7 @@ export function statsTable(name: string, reports: readonly ServiceReport[]): Tab
         row.processing_time,
       ].map(amountOf);
       return [
-        ...[row.id, row.name, row.queue_group].map(textOf),
+        ...[row.id, row.name, row.queue_group].map(plainText),
         formatInt(requests),
         formatInt(errors),
         span(time),
@@ -61,22 +58,22 @@ export function statsTable(name: string, reports: readonly ServiceReport[]): Tab
 export async function showService(output: Output, info: ServiceReport, stats: ServiceReport): Promise<void> {
   await output.details(`Service ${info.name}`, [
     ["ID", info.id],
-    ["Version", textOf(info.version)],
-    ["Description", textOf(info.description)],
-    ["Started", textOf(stats.started)],
+    ["Version", plainText(info.version)],
+    ["Description", plainText(info.description)],
+    ["Started", plainText(stats.started)],
     ...metadataOf(info),
   ]);
   for (const endpoint of info.endpoints ?? []) {
     const counts =
       stats.endpoints?.find(({ name, subject }) => name === endpoint.name && subject === endpoint.subject) ??
       {};
-    await output.details(`Endpoint ${textOf(endpoint.name)}`, [
-      ["Subject", textOf(endpoint.subject)],
-      ["Queue Group", textOf(endpoint.queue_group)],
+    await output.details(`Endpoint ${plainText(endpoint.name)}`, [
+      ["Subject", plainText(endpoint.subject)],
+      ["Queue Group", plainText(endpoint.queue_group)],
       ["Requests", formatInt(amountOf(counts.num_requests))],
-      ["Errors", formatInt(amountOf(counts.num_errors)), textOf(counts.last_error)],
+      ["Errors", formatInt(amountOf(counts.num_errors)), plainText(counts.last_error)],
       ["Average Time", span(amountOf(counts.average_processing_time))],
-      ["Data", textOf(counts.data)],
+      ["Data", plainText(counts.data)],
       ...metadataOf(endpoint),
     ]);
   }
