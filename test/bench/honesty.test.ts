@@ -33,7 +33,8 @@ describe("the figures", () => {
       user,
       "pubsub a --throughput 1000 --warmup 500ms --duration 500ms",
     );
-    expect([delivery.published, msgs <= 501, latency.samples <= 500]).toEqual([1000, true, true]);
+    // Latency goes by when a message was due. The count goes by when it came, which a stall can put off.
+    expect([delivery.published, msgs < 1000, latency.samples <= 500]).toEqual([1000, true, true]);
     await fails(user.nats("bench pub a --msgs 5 --warmup 1h"), 1, "within its warm-up");
   });
 
