@@ -5,6 +5,7 @@ import { backupScenarios } from "./backup.js";
 import { benchScenarios } from "./bench.js";
 import { gatherScenarios } from "./gather.js";
 import { listScenarios } from "./lists.js";
+import { serverScenarios } from "./servers.js";
 import { storeScenarios } from "./stores.js";
 
 const peer = process.env.NATS_PEER;
@@ -17,6 +18,7 @@ const scenarios = {
   ...gatherScenarios,
   ...analyzeScenarios,
   ...listScenarios,
+  ...serverScenarios,
   ...backupScenarios,
   ...storeScenarios,
   ...benchScenarios,

@@ -95,7 +95,7 @@ const sockets = [];
 afterAll(() => sockets.forEach((socket) => socket.destroy()));
 
 /** A plaintext client that reads only while `send` waits for the server to have taken its lines. */
-export async function bareClient(url) {
+export async function bareClient(url, name?) {
   const { port, username: user, password: pass } = new URL(url);
   const socket = connect(Number(port), "127.0.0.1").on("error", () => undefined);
   sockets.push(socket);
@@ -105,6 +105,6 @@ export async function bareClient(url) {
     socket.pause();
   };
   await once(socket, "data");
-  await send(`CONNECT ${JSON.stringify({ user, pass, verbose: false })}`);
-  return { send };
+  await send(`CONNECT ${JSON.stringify({ user, pass, name, verbose: false })}`);
+  return { send, socket };
 }

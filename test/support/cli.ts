@@ -105,8 +105,9 @@ export function shellLine(argv) {
 }
 
 /** Runs our command line in a pseudo-terminal. All that it shows arrives as stdout. */
-export function inTerminal(line, { env = {}, ...options }: Record<string, unknown> = {}) {
-  const command = `stty cols 120 rows 50; exec ${shellLine([...NATS, ...words(line)])}`;
+export function inTerminal(line, { env = {}, rows = 50, then, ...options }: Record<string, unknown> = {}) {
+  const ours = shellLine([...NATS, ...words(line)]);
+  const command = `stty cols 120 rows ${rows}; ${then ? `${ours}; ${then}` : `exec ${ours}`}`;
   const session = start(["script", "-qec", command, "/dev/null"], {
     ...options,
     env: { TERM: "xterm", SHELL: "/bin/sh", ...env },

@@ -1,10 +1,11 @@
 import { nkeys } from "@nats-io/nats-core";
 
-function encode(issuer, subject, name, nats) {
+function encode(issuer, subject, name, { exp, ...nats }) {
   const part = (value) => Buffer.from(JSON.stringify(value)).toString("base64url");
   const claims = {
     jti: name,
     iat: 1,
+    exp,
     iss: issuer.getPublicKey(),
     sub: subject.getPublicKey(),
     name,

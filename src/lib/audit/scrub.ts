@@ -1,4 +1,4 @@
-import { hasSafeListings } from "../monitor/endpoints.js";
+import { safeUser, unsigned } from "../monitor/clients.js";
 import { MASK, maskSecrets, maskUrlList } from "../values/secrets.js";
 import type { Capture } from "./collect/job.js";
 import { type Rewrite, rewriteJson } from "./rewrite.js";
@@ -7,13 +7,11 @@ import { type Rewrite, rewriteJson } from "./rewrite.js";
 const MAY_HOLD_SECRET = /:\/\/|"(?:cmdline|jwt|authorized_user)"|S[UAONCX][A-Z2-7]{56}/;
 
 const SECRET_OPTION = /^--?(?:user|pass|auth)(?:$|=)/;
-const USER_NKEY = /^U[A-Z2-7]{55}$/;
 
 /** Takes credentials out of an artifact. `version` is that of the server that it came from. */
 export function scrub(capture: Capture, version: string): Capture {
   if (capture.extension !== "json" || !MAY_HOLD_SECRET.test(capture.bytes.toString("latin1"))) return capture;
 
-  const showsTokens = !hasSafeListings(version);
   let previousArgument = "";
   let changes = 0;
   const clean: Rewrite = (text, path) => {
@@ -23,11 +21,8 @@ export function scrub(capture: Capture, version: string): Capture {
       previousArgument = masked;
       return masked;
     }
-    // A bearer JWT is all it takes to log in, and a signing key can make any JWT one. Unsigned, it is harmless.
-    if (key === "jwt" && path.includes("connections")) return text.replace(/[^.]*$/, MASK);
-    // Such a server gives a client's token as its user, and nothing tells the two apart.
-    if (key === "authorized_user" && showsTokens && !USER_NKEY.test(text)) return MASK;
-    return maskSecrets(text);
+    if (key === "jwt" && path.includes("connections")) return unsigned(text);
+    return maskSecrets(key === "authorized_user" ? safeUser(text, version) : text);
   };
 
   const bytes = rewriteJson(capture.bytes, (text, path) => {

@@ -26,9 +26,14 @@ function isFlag(token: string): boolean {
 /**
  * Reads a command line as natscli does, with flags anywhere and aliases at each level, and writes it out in
  * the one form that oclif cannot misread: long flags, each value marked, and the arguments after `--`.
+ * `onWord` hears of each topic on the way, even if the line then turns out to be wrong.
  */
-export function parseCommandLine(root: CommandNode, argv: readonly string[]): Invocation {
-  const { node, rest, asked } = findCommand(root, argv);
+export function parseCommandLine(
+  root: CommandNode,
+  argv: readonly string[],
+  onWord?: (node: CommandNode) => void,
+): Invocation {
+  const { node, rest, asked } = findCommand(root, argv, onWord);
   if (asked === "version") return { action: "version" };
   if (asked === "help") return { action: "help", node };
 
@@ -49,6 +54,7 @@ export function parseCommandLine(root: CommandNode, argv: readonly string[]): In
 function findCommand(
   root: CommandNode,
   argv: readonly string[],
+  onWord?: (node: CommandNode) => void,
 ): { node: CommandNode; rest: string[]; asked?: "help" | "version" } {
   const tokens = [...argv];
   const rest: string[] = [];
@@ -80,6 +86,7 @@ function findCommand(
       if (!child && unknownFlag) readFlag(unknownFlag, [], flagsUnder(node), node);
       if (!child) throw unknownCommand(node, word);
       node = child;
+      onWord?.(node);
     }
   }
   return { node, rest, asked };

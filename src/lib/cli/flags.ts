@@ -78,6 +78,29 @@ export const integerFlag = Flags.custom<number, Range & Record<string, unknown>>
   parse: (text, _context, { min, max }) => Promise.resolve(Number(parseInt64(text, min, max))),
 });
 
+/** Unlike a spread, this keeps the flag's type, which declarations must be able to name. */
+export function amended<Flag>(flag: Flag, changes: Partial<Flag>): Flag {
+  return { ...flag, ...changes };
+}
+
+/** A whole number from 0 on. */
+export function countFlag(summary: string, char?: Letter): Interfaces.OptionFlag<number | undefined> {
+  return integerFlag({ summary, char, min: 0, max: Number.MAX_SAFE_INTEGER });
+}
+
+/** One of the keys of `table`. */
+export function keyFlag<Key extends string>(
+  summary: string,
+  table: Record<Key, unknown>,
+  preset: NoInfer<Key>,
+): Interfaces.OptionFlag<Key> {
+  return Flags.string({
+    summary,
+    options: Object.keys(table),
+    default: preset,
+  }) as Interfaces.OptionFlag<Key>;
+}
+
 /** A flag whose text `read` turns into its value, or refuses. */
 export function parsedFlag<T>(
   summary: string,

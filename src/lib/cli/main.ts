@@ -31,9 +31,15 @@ export async function main(argv: readonly string[], commands: CommandLoaders): P
     );
   });
 
+  let format = /(?:^|\0)--format[\0=]([^\0]*)/.exec(argv.join("\0"))?.[1];
+  let isPlugin = format === "nagios";
   try {
     const config = await loadConfig();
-    const invocation = parseCommandLine(buildTree(config), argv);
+    const invocation = parseCommandLine(buildTree(config), argv, ({ words }) => {
+      if (words.join(" ") !== "server check") return;
+      isPlugin = true;
+      format ??= "nagios";
+    });
     if (invocation.action === "version") {
       await output.lines(`natsops ${VERSION}`);
     } else if (invocation.action === "help") {
@@ -52,11 +58,12 @@ export async function main(argv: readonly string[], commands: CommandLoaders): P
     return 0;
   } catch (error) {
     const code = reportError(error, output, trace);
-    if (error instanceof QuietExit || !/(^|\0)--format[\0=]nagios(\0|$)/.test(argv.join("\0"))) return code;
+    if (error instanceof QuietExit || !isPlugin) return code;
     // Even for a mistyped flag, as a monitor would take our exit code 2 for CRITICAL.
-    await output.lines(
-      nagiosLine({ name: "natsops", status: "UNKNOWN", text: maskSecrets(reasonOf(error)), measures: [] }),
-    );
+    if (format === "nagios")
+      await output.lines(
+        nagiosLine({ name: "natsops", status: "UNKNOWN", text: maskSecrets(reasonOf(error)), measures: [] }),
+      );
     return NAGIOS_STATUSES.indexOf("UNKNOWN");
   }
 }

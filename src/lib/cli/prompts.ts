@@ -73,3 +73,8 @@ export async function askText<T>(
     ),
   );
 }
+
+/** Shows nothing of what is typed. `flag` is the other way to give it. */
+export function askSecret(message: string, flag: string): Promise<string> {
+  return ask(needed(flag), (inquirer, io) => inquirer.password({ message }, io));
+}

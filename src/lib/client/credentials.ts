@@ -39,6 +39,10 @@ async function loadSigner({ creds, nkey, jwt, seed }: ConnectOptions): Promise<A
   return jwtAuthenticator(findJwt(await readKeys(jwt, "user JWT")), userSeed);
 }
 
+export async function readJwt(location: string): Promise<string> {
+  return findJwt(await readKeys(location, "credentials file"));
+}
+
 interface KeyText {
   text: string;
   /** How errors name it: never by a value that may itself be the secret. */

@@ -57,14 +57,14 @@ export interface CallOptions {
 
 /** JetStream's API, with every digit of its numbers kept. */
 export class JetStream {
-  readonly prefix: string;
   readonly accountInfo = once(() =>
     this.call<AccountInfo>("INFO", undefined, { doing: "ask about the account" }),
   );
 
-  constructor(readonly connection: Connection) {
-    this.prefix = jetStreamPrefix(connection.options);
-  }
+  constructor(
+    readonly connection: Connection,
+    readonly prefix = jetStreamPrefix(connection.options),
+  ) {}
 
   /** How long to wait for a cluster to settle, in milliseconds. */
   get patience(): number {

@@ -16,6 +16,10 @@ const GO_NAMES = new Map(
     maxmsgsper: "max_msgs_per_subject",
     durable: "durable_name",
     heartbeat: "idle_heartbeat",
+    subs: "subscriptions_list",
+    numsubs: "subscriptions",
+    pending: "pending_bytes",
+    version: "ver",
   }),
 );
 
@@ -54,6 +58,8 @@ function createLanguage(): InstanceType<typeof jexl.Jexl> {
   language.addFunction("len", (value: unknown) =>
     typeof value === "string" ? value.length : Object.keys(value ?? {}).length,
   );
+  language.addFunction("lower", (text: unknown) => String(text).toLowerCase());
+  language.addFunction("upper", (text: unknown) => String(text).toUpperCase());
   return language;
 }
 
@@ -75,21 +81,21 @@ export function strict(fields: JsonObject): JsonObject {
   });
 }
 
-export function compileExpression(text: string): (variables: JsonObject) => boolean {
+export function compileExpression(text: string, flag = "--expression"): (variables: JsonObject) => boolean {
   const attempt = <T>(work: () => T): T => {
     try {
       return work();
     } catch (error) {
-      throw usageError(`--expression: ${reasonOf(error).replace(/^\w*Error: /, "")}`);
+      throw usageError(`${flag}: ${reasonOf(error).replace(/^\w*Error: /, "")}`);
     }
   };
-  if (text.length > MAX_LENGTH) throw usageError(`--expression is longer than ${MAX_LENGTH} characters`);
+  if (text.length > MAX_LENGTH) throw usageError(`${flag} is longer than ${MAX_LENGTH} characters`);
   // Jexl's dot already passes over what is not there. Quoted text is matched too, so as to be left alone.
   const source = text.replace(/("(?:\\.|[^"\\])*"|'(?:\\.|[^'\\])*')|\?(?=\.[a-z])/gi, "$1");
   const expression = attempt(() => createLanguage().compile(source));
   return (variables) => {
     const result = attempt((): unknown => expression.evalSync(strict({ ...variables, nil: undefined })));
-    if (typeof result !== "boolean") throw usageError("--expression must come out as true or false");
+    if (typeof result !== "boolean") throw usageError(`${flag} must come out as true or false`);
     return result;
   };
 }

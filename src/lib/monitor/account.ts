@@ -5,6 +5,7 @@ import { NatsopsError, reasonOf } from "../values/errors.js";
 import type { Int } from "../values/integer.js";
 import { JsonSlice } from "../values/json-slice.js";
 import { type JsonObject, stringifyJson } from "../values/json.js";
+import { type Client, type ClientInfo, withoutCredentials } from "./clients.js";
 import type { Server } from "./endpoints.js";
 import { dataOf, decodeReply } from "./monitor.js";
 import { pagesOf } from "./paging.js";
@@ -24,24 +25,9 @@ export interface UserInfo {
   permissions?: Partial<Record<"publish" | "subscribe", Rules>>;
 }
 
-export interface ClientInfo {
-  cid: number;
-  name?: string;
-  ip: string;
-  port: number;
-  start: string;
-  uptime: string;
-  authorized_user?: string;
-  reason?: string;
-  in_msgs: Int;
-  out_msgs: Int;
-  in_bytes: Int;
-  out_bytes: Int;
-  subscriptions: number;
-  server: Server;
-}
-
 export interface AccountStatistics {
+  acc: string;
+  name?: string;
   conns: number;
   leafnodes: number;
   num_subscriptions?: number;
@@ -101,8 +87,9 @@ async function ask(
   return (await Promise.all(replies)).sort((a, b) => serverOf(a).name.localeCompare(serverOf(b).name));
 }
 
-export async function accountStatistics(connection: Connection): Promise<AccountStatistics[]> {
-  return (await ask(connection, "STATZ", { include_unused: true })).flatMap((reply) =>
+/** A user of the system account gets those of every account. */
+export async function accountStatistics(connection: Connection, only?: Server): Promise<AccountStatistics[]> {
+  return (await ask(connection, "STATZ", { include_unused: true }, only)).flatMap((reply) =>
     ((dataOf(reply).account_statz ?? []) as AccountStatistics[]).map((statistics) => ({
       ...statistics,
       server: serverOf(reply),
@@ -126,7 +113,10 @@ export async function accountClients(
     try {
       for await (const page of pagesOf(asker, server, "CONNZ", { ...filter, auth: true }))
         clients.push(
-          ...((dataOf(page).connections ?? []) as ClientInfo[]).map((client) => ({ ...client, server })),
+          ...((dataOf(page).connections ?? []) as Client[]).map((client) => ({
+            ...withoutCredentials(client, server),
+            server,
+          })),
         );
     } catch (error) {
       failures.push(`server ${server.name}: ${reasonOf(error)}`);

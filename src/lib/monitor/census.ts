@@ -1,14 +1,6 @@
 import { count } from "../values/words.js";
 import type { Server } from "./endpoints.js";
-
-/** The parts of a reply to `$SYS.REQ.SERVER.PING` that tell of other servers. */
-export interface ServerStats {
-  start?: string;
-  active_servers?: number;
-  routes?: { name?: string }[];
-  gateways?: { name: string }[];
-  jetstream?: { meta?: { leader?: string; cluster_size?: number; replicas?: { name: string }[] } };
-}
+import type { ServerStats } from "./replies.js";
 
 /** A server that others know of, and that has not answered. */
 export interface AbsentServer {

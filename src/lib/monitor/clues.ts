@@ -1,14 +1,8 @@
 // What a server can tell of others, beyond its reply to PING.
-import type { Census, ServerStats } from "./census.js";
+import type { Census } from "./census.js";
 import { hasEndpoint, type Server } from "./endpoints.js";
 import { dataOf, type Monitor } from "./monitor.js";
-
-interface Variables {
-  leafnodes?: number;
-  system_account?: string;
-  cluster?: { urls?: string[] };
-  gateway?: { gateways?: { name: string }[] };
-}
+import type { ServerStats, Variables } from "./replies.js";
 
 type RaftGroups = Record<string, { _meta_?: { peers?: Record<string, { name?: string }> } } | undefined>;
 
@@ -19,7 +13,7 @@ export async function followClues(
   census: Census,
 ): Promise<void> {
   try {
-    const variables: Variables = dataOf(await monitor.ask(server, "VARZ"));
+    const variables: Partial<Variables> = dataOf(await monitor.ask(server, "VARZ"));
     const { cluster, gateway, leafnodes, system_account: account = "" } = variables;
     census.addConfigured(server, cluster?.urls ?? [], gateway?.gateways?.map(({ name }) => name) ?? []);
     if (leafnodes) await lookBehindLeafs(monitor, server, account, census);

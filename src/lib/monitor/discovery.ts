@@ -2,10 +2,11 @@ import { type Reply, RequestError } from "../client/requests.js";
 import { NatsopsError } from "../values/errors.js";
 import { isObject, parseJson } from "../values/json.js";
 import { abridge } from "../values/words.js";
-import { type AbsentServer, Census, type ServerStats } from "./census.js";
+import { type AbsentServer, Census } from "./census.js";
 import { followClues } from "./clues.js";
 import type { Server } from "./endpoints.js";
 import type { Monitor } from "./monitor.js";
+import type { ServerStats } from "./replies.js";
 
 const PING = "$SYS.REQ.SERVER.PING";
 const MAX_TRIES = 3;
@@ -15,7 +16,13 @@ export interface DiscoveryOptions {
   /** Only the servers of this cluster. */
   cluster?: string;
   /** Hears of each server as soon as it answers, so that work need not wait for a silent one. */
-  onServer: (server: Server) => void;
+  onServer: (server: Server, stats: ServerStats) => void;
+  /** Ends it early, and then nobody counts as absent. */
+  isEnough?: () => boolean;
+  /** Keeps it waiting though no server knows of another. */
+  expectsMore?: () => boolean;
+  /** Milliseconds to wait for those that are missing, where the timeout would be too long. */
+  patience?: number;
 }
 
 export interface Discovery {
@@ -31,20 +38,26 @@ export interface Discovery {
  */
 export async function discoverServers(
   monitor: Monitor,
-  { cluster, onServer }: DiscoveryOptions,
+  { cluster, onServer, isEnough, expectsMore, patience }: DiscoveryOptions,
 ): Promise<Discovery> {
   const census = new Census();
   const lookups = new Set<Promise<void>>();
   let finish = (): void => undefined;
   const complete = new Promise<void>((resolve) => (finish = resolve));
   const finishIfComplete = (): void => {
-    if (lookups.size === 0 && census.absent(cluster).length === 0) finish();
+    if (lookups.size === 0 && census.absent(cluster).length === 0 && !expectsMore?.()) finish();
   };
 
   const onReply = (reply: Reply): void => {
     const answer = parseAnswer(reply);
-    if (!answer || !census.add(answer.server, answer.statsz)) return;
-    if (cluster === undefined || answer.server.cluster === cluster) onServer(answer.server);
+    if (!answer || isEnough?.() || !census.add(answer.server, answer.statsz)) return;
+    monitor.connection.frozenServers.delete(answer.server.id);
+    if (patience !== undefined && census.servers.length === 1) setTimeout(finish, patience).unref();
+    if (cluster === undefined || answer.server.cluster === cluster) onServer(answer.server, answer.statsz);
+    if (isEnough?.()) {
+      finish();
+      return;
+    }
     const lookup = followClues(monitor, answer.server, answer.statsz, census).finally(() => {
       lookups.delete(lookup);
       finishIfComplete();
@@ -65,6 +78,7 @@ export async function discoverServers(
       });
     }
   }
+  if (isEnough?.()) return { absent: [], doubts: [] };
   await Promise.all(lookups);
 
   const { servers } = census;
@@ -79,12 +93,17 @@ export async function discoverServers(
   return { absent, doubts: absent.length > 0 ? [] : census.spareRoutes(cluster) };
 }
 
-function parseAnswer({ data }: Reply): { server: Server; statsz: ServerStats } | undefined {
+interface Answer {
+  server: Server;
+  statsz: ServerStats;
+}
+
+function parseAnswer({ data }: Reply): Answer | undefined {
   try {
     const { server, statsz } = parseJson(data.toString()) as { server?: unknown; statsz?: unknown };
     const isServer =
       isObject(server) && [server.id, server.name, server.ver].every((field) => typeof field === "string");
-    return isServer && isObject(statsz) ? { server: server as unknown as Server, statsz } : undefined;
+    return isServer && isObject(statsz) ? ({ server, statsz } as unknown as Answer) : undefined;
   } catch {
     return undefined; // Anyone in the account can answer; only servers count.
   }

@@ -5,6 +5,10 @@ import { isAtLeast } from "../values/version.js";
 export interface Server {
   id: string;
   name: string;
+  host?: string;
+  tags?: string[];
+  /** Its clock, when it answered. */
+  time?: string;
   cluster?: string;
   domain?: string;
   ver: string;
@@ -47,6 +51,8 @@ const table = {
   IPQUEUESZ: { since: "2.10.26" },
   RAFTZ: { since: "2.10.26" },
   PROFILEZ: { since: "2.10.0" },
+  KICK: { since: "2.10.0" },
+  RELOAD: { since: "2.10.0" },
   CONNZ: {
     list: {
       key: "connections",
@@ -82,4 +88,12 @@ export const ENDPOINTS: Readonly<Record<EndpointName, Endpoint>> = table;
 export function hasEndpoint(server: Server, name: EndpointName): boolean {
   const { since } = ENDPOINTS[name];
   return since === undefined || isAtLeast(server.ver, since);
+}
+
+/** Servers refuse to profile for longer. */
+const MAX_CPU_PROFILE = 15_000;
+
+/** As in natscli, a CPU profile runs for as long as the timeout is. */
+export function cpuProfileTime(timeout: number): number {
+  return Math.min(Math.ceil(timeout), MAX_CPU_PROFILE);
 }

@@ -2,11 +2,13 @@ import { NatsopsError } from "../values/errors.js";
 import { JsonSlice } from "../values/json-slice.js";
 import type { JsonObject } from "../values/json.js";
 import { type EndpointName, ENDPOINTS, type PagedList, type Server } from "./endpoints.js";
-import type { AskOptions, Monitor } from "./monitor.js";
+import { type AskOptions, dataOf, type Monitor } from "./monitor.js";
 
 /** The servers' own page size. */
-const PAGE_SIZE = 1024;
+export const PAGE_SIZE = 1024;
 const EVERYTHING = 2 ** 30;
+/** About how many streams and consumers to have in one reply; at a kilobyte each, that bounds its size. */
+const ASSETS_PER_PAGE = 2000;
 
 type SortKey = ReturnType<PagedList["sortKey"]>;
 
@@ -67,6 +69,13 @@ export async function* pagesOf(
     else if (items.length > limit) throw new NatsopsError("failed", `it does not page ${endpoint}`);
     position = offset + items.length;
   }
+}
+
+/** The page size for JSZ with streams, from a reply without them. */
+export function accountsPerPage(overview: JsonSlice): number {
+  const { streams, consumers, accounts } = dataOf(overview);
+  const assetsPerAccount = (Number(streams) + Number(consumers)) / Number(accounts);
+  return Math.min(Math.ceil(ASSETS_PER_PAGE / (assetsPerAccount || 1)) || 1, PAGE_SIZE);
 }
 
 /** The reply that the server would have given for just these items. */

@@ -1,10 +1,11 @@
 import type { AccountInfo, Usage } from "../jetstream/types.js";
-import type { AccountStatistics, ClientInfo, UserInfo } from "../monitor/account.js";
+import type { AccountStatistics, UserInfo } from "../monitor/account.js";
 import { formatDuration } from "../values/duration.js";
 import { formatInt, type Int } from "../values/integer.js";
 import { formatSize } from "../values/size.js";
-import { count } from "../values/words.js";
+import { numbers, tableOf } from "./columns.js";
 import type { Output } from "./output.js";
+import { CLUSTER, flows, SERVER } from "./server/columns.js";
 import type { Detail, Table } from "./table.js";
 
 /** Also the JSON of `nats account info`. */
@@ -90,69 +91,19 @@ export async function showAccount(
   for (const [tier, usage] of tiers) await output.details(`${title}, tier ${tier}`, usageDetails(usage));
 }
 
-export function clientsTable(clients: readonly ClientInfo[], total: number): Table {
-  const hasClosed = clients.some(({ reason }) => reason);
-  return {
-    title: `${clients.length < total ? `Top ${formatInt(clients.length)} of ` : ""}${count(total, "connection")}`,
-    head: [
-      "CID",
-      "Name",
-      "Server",
-      "Cluster",
-      "IP",
-      "User",
-      "Uptime",
-      "In Msgs",
-      "Out Msgs",
-      "In Bytes",
-      "Out Bytes",
-      "Subs",
-      ...(hasClosed ? ["Reason"] : []),
-    ],
-    rows: clients.map((client) => [
-      String(client.cid),
-      client.name ?? "",
-      client.server.name,
-      client.server.cluster ?? "",
-      `${client.ip}:${client.port}`,
-      client.authorized_user ?? "",
-      client.uptime,
-      formatInt(client.in_msgs),
-      formatInt(client.out_msgs),
-      bytes(client.in_bytes),
-      bytes(client.out_bytes),
-      formatInt(client.subscriptions),
-      client.reason ?? "",
-    ]),
-  };
-}
-
 export function statisticsTable(servers: readonly AccountStatistics[]): Table {
-  const columns: [string, (statistics: AccountStatistics) => Int, (amount: Int) => string][] = [
-    ["Connections", ({ conns }) => conns, formatInt],
-    ["Subscriptions", ({ num_subscriptions = 0 }) => num_subscriptions, formatInt],
-    ["Leafnodes", ({ leafnodes }) => leafnodes, formatInt],
-    ["Sent Bytes", ({ sent }) => sent.bytes, bytes],
-    ["Sent Messages", ({ sent }) => sent.msgs, formatInt],
-    ["Received Bytes", ({ received }) => received.bytes, bytes],
-    ["Received Messages", ({ received }) => received.msgs, formatInt],
-    ["Slow Consumers", ({ slow_consumers }) => slow_consumers, formatInt],
-  ];
-  const sums = (some: readonly AccountStatistics[]): string[] =>
-    columns.map(([, amountOf, format]) =>
-      format(some.reduce((sum, each) => sum + BigInt(amountOf(each)), 0n)),
-    );
-  return {
-    title: "Server Statistics",
-    head: ["Server", "Cluster", "Version", ...columns.map(([name]) => name)],
-    rows: [
-      ...servers.map((each) => [
-        each.server.name,
-        each.server.cluster ?? "",
-        each.server.ver,
-        ...sums([each]),
-      ]),
-      [count(servers.length, "server"), "", "", ...sums(servers)],
+  return tableOf<AccountStatistics>(
+    "Server Statistics",
+    [
+      SERVER,
+      CLUSTER,
+      ["Version", ({ server }) => server.ver],
+      numbers("Connections", ({ conns }) => conns),
+      numbers("Subscriptions", ({ num_subscriptions }) => num_subscriptions),
+      numbers("Leafnodes", ({ leafnodes }) => leafnodes),
+      ...flows<AccountStatistics>((statistics) => statistics),
+      numbers("Slow Consumers", ({ slow_consumers }) => slow_consumers),
     ],
-  };
+    servers,
+  );
 }

@@ -6,7 +6,7 @@ import { stringifyJson } from "../values/json.js";
 import { maskSecrets } from "../values/secrets.js";
 import { escapeJson, escapeLine } from "./escape.js";
 import { ProgressBar } from "./progress.js";
-import { type Detail, detailLines, type Table, tableLines } from "./table.js";
+import { type Detail, detailLines, type Page, pageLines, type Table, tableLines } from "./table.js";
 
 const BATCH_LENGTH = 64 * 1024;
 
@@ -83,6 +83,20 @@ export class Output {
     return this.writeLines(detailLines(title, details, this.style));
   }
 
+  page(page: Page): Promise<void> {
+    return this.writeLines(this.linesOf(page));
+  }
+
+  linesOf(page: Page): Iterable<string> {
+    return pageLines(page, this.style, this.colorScheme);
+  }
+
+  /** A page that is no result, such as what a command is about to touch. */
+  preview(page: Page): void {
+    this.progress?.clear();
+    for (const line of pageLines(page, this.errorStyle, this.colorScheme)) this.stderr.write(`${line}\n`);
+  }
+
   /** `draw` escapes what is foreign itself. */
   styled(draw: (style: ChalkInstance) => Iterable<string>): Promise<void> {
     return this.writeLines(draw(this.style));
@@ -110,7 +124,10 @@ export class Output {
   }
 
   /** One array of all that the batches have. */
-  async jsonBatches<T>(batches: AsyncIterable<readonly T[]>, shape: (item: T) => unknown): Promise<void> {
+  async jsonBatches<T>(
+    batches: AsyncIterable<readonly T[]> | Iterable<readonly T[]>,
+    shape: (item: T) => unknown,
+  ): Promise<void> {
     let opening = "[";
     for await (const batch of this.whileRead(batches)) {
       if (batch.length === 0) continue;

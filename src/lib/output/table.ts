@@ -1,4 +1,4 @@
-import type { ChalkInstance } from "chalk";
+import { Chalk, type ChalkInstance } from "chalk";
 import stringWidth from "string-width";
 import { escapeLine } from "./escape.js";
 
@@ -6,6 +6,8 @@ export interface Table {
   title?: string;
   head: readonly string[];
   rows: readonly (readonly string[])[];
+  /** The totals. */
+  foot?: readonly string[];
 }
 
 const ROUNDED = { top: "╭┬╮", middle: "├┼┤", bottom: "╰┴╯", across: "─", down: "│" };
@@ -25,7 +27,7 @@ function padded(text: string, width: number): string {
 
 /** Draws a table in natscli's look, a line at a time, in time that is linear in its size. */
 export function* tableLines(
-  { title, head, rows }: Table,
+  { title, head, rows, foot }: Table,
   style: ChalkInstance,
   scheme?: string,
 ): Generator<string> {
@@ -33,7 +35,7 @@ export function* tableLines(
   const color = BORDER_COLORS.find((name) => name === scheme);
   const paint = color ? style[color] : (text: string) => text;
 
-  const body = rows.map((row) => row.map(escapeLine));
+  const body = [...rows, ...(foot ? [foot] : [])].map((row) => row.map(escapeLine));
   const widths = head.map((name, column) =>
     body.reduce(
       (widest, row) => Math.max(widest, Math.min(widthOf(row[column] ?? ""), MAX_PADDED_WIDTH)),
@@ -54,7 +56,8 @@ export function* tableLines(
   yield rule(look.top);
   yield line(head, style.bold);
   yield rule(look.middle);
-  for (const row of body) yield line(row);
+  for (const row of body.slice(0, rows.length)) yield line(row);
+  if (foot) yield* [rule(look.middle), line(body.at(-1) ?? [])];
   yield rule(look.bottom);
 }
 
@@ -75,4 +78,20 @@ export function* detailLines(
     yield `  ${escapeLine(label).padStart(width)}: ${escapeLine(value)}${aside}`;
   }
   yield "";
+}
+
+/** Tables, lists of details and lines of text, one below the other. */
+export type Page = readonly (Table | { title: string; details: readonly Detail[] } | string)[];
+
+export function* pageLines(page: Page, style: ChalkInstance, scheme?: string): Generator<string> {
+  for (const [index, part] of page.entries()) {
+    if (typeof part === "string") yield escapeLine(part);
+    else if ("details" in part) yield* detailLines(part.title, part.details, style);
+    else yield* [...tableLines(part, style, scheme), ...(index < page.length - 1 ? [""] : [])];
+  }
+}
+
+/** Without colour, as for a file. */
+export function pageText(page: Page): string {
+  return [...pageLines(page, new Chalk({ level: 0 }))].map((line) => `${line}\n`).join("");
 }

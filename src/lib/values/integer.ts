@@ -22,3 +22,7 @@ export function parseInt64(text: string, min: Int, max: Int): Int {
 export function formatInt(value: Int): string {
   return value < 1000 && value > -1000 ? String(value) : String(value).replace(/\B(?=(\d{3})+$)/g, ",");
 }
+
+export function sumOf<T>(items: readonly T[], amountOf: (item: T) => Int): Int {
+  return toInt(items.reduce((sum, item) => sum + BigInt(amountOf(item)), 0n));
+}

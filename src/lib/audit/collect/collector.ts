@@ -2,7 +2,7 @@ import pLimit, { type LimitFunction } from "p-limit";
 import type { Gap } from "../../archive/records.js";
 import type { Connection } from "../../client/connection.js";
 import { discoverServers } from "../../monitor/discovery.js";
-import type { Server } from "../../monitor/endpoints.js";
+import { cpuProfileTime, type Server } from "../../monitor/endpoints.js";
 import { Monitor } from "../../monitor/monitor.js";
 import { formatDuration } from "../../values/duration.js";
 import { NatsopsError, reasonOf } from "../../values/errors.js";
@@ -11,7 +11,7 @@ import { accountJobs, accountTypes, listAccounts } from "./accounts.js";
 import { GapList } from "./gaps.js";
 import { jetStreamJobs } from "./jetstream.js";
 import { type Capture, clusterOf, type Job, type Selection, type Source } from "./job.js";
-import { cpuProfileJobs, cpuProfileTime, snapshotProfileJobs } from "./profiles.js";
+import { cpuProfileJobs, snapshotProfileJobs } from "./profiles.js";
 import { serverJobs } from "./server.js";
 
 export interface Progress {

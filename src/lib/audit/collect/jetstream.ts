@@ -1,11 +1,6 @@
-import { dataOf } from "../../monitor/monitor.js";
-import { pagesOf } from "../../monitor/paging.js";
+import { accountsPerPage, pagesOf } from "../../monitor/paging.js";
 import type { JsonSlice } from "../../values/json-slice.js";
 import { type Capture, captured, type Job, type Source } from "./job.js";
-
-/** About how many streams and consumers to have in one reply; at a kilobyte each, that bounds its size. */
-const ASSETS_PER_PAGE = 2000;
-const MAX_ACCOUNTS_PER_PAGE = 1024;
 
 /**
  * One paged JSZ gives the server's report, each account's, and every stream replica. Asking account by
@@ -51,12 +46,6 @@ async function* captureJetStream(source: Source): AsyncGenerator<Capture> {
     for (const detail of page.get("data")?.get("account_details")?.items() ?? [])
       yield* splitAccount(source, page, detail);
   }
-}
-
-function accountsPerPage(overview: JsonSlice): number {
-  const { streams, consumers, accounts } = dataOf(overview);
-  const assetsPerAccount = (Number(streams) + Number(consumers)) / Number(accounts);
-  return Math.min(Math.ceil(ASSETS_PER_PAGE / (assetsPerAccount || 1)) || 1, MAX_ACCOUNTS_PER_PAGE);
 }
 
 function* splitAccount({ server, include }: Source, page: JsonSlice, detail: JsonSlice): Generator<Capture> {

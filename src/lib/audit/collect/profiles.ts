@@ -1,5 +1,5 @@
 import { setTimeout as sleep } from "node:timers/promises";
-import { hasEndpoint } from "../../monitor/endpoints.js";
+import { cpuProfileTime, hasEndpoint } from "../../monitor/endpoints.js";
 import { dataOf } from "../../monitor/monitor.js";
 import { NatsopsError } from "../../values/errors.js";
 import type { JsonObject } from "../../values/json.js";
@@ -7,9 +7,6 @@ import { isAtLeast } from "../../values/version.js";
 import { captured, type Job, type Source } from "./job.js";
 
 const CPU_PROFILE_SINCE = "2.10.19";
-
-/** Servers refuse to profile for longer. */
-const MAX_CPU_PROFILE = 15_000;
 
 /** The profiles that are ready at once, by `profile_name`. */
 const SNAPSHOTS: Record<string, JsonObject> = {
@@ -48,11 +45,6 @@ function profileJob({ monitor, server }: Source, name: string, options: JsonObje
 export function snapshotProfileJobs(source: Source): Job[] {
   if (!hasEndpoint(source.server, "PROFILEZ")) return [];
   return Object.entries(SNAPSHOTS).map(([name, options]) => profileJob(source, name, options));
-}
-
-/** As in natscli, a CPU profile runs for as long as the timeout is. */
-export function cpuProfileTime(timeout: number): number {
-  return Math.min(Math.ceil(timeout), MAX_CPU_PROFILE);
 }
 
 export function cpuProfileJobs(source: Source): Job[] {

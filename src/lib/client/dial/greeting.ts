@@ -12,6 +12,8 @@ export interface Greeting {
   version: string;
   nonce?: string;
   cluster?: string;
+  jetstream?: boolean;
+  domain?: string;
   client_id?: number;
   client_ip?: string;
   max_payload?: number;

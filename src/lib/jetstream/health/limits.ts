@@ -14,7 +14,7 @@ export interface Breach {
 }
 
 /** Durations are in milliseconds, and 0 turns any limit off. */
-const READERS = {
+export const READERS = {
   count: (text: string): number => Number(parseInt64(text, -1, MAX_UINT64)),
   duration: (text: string): number => toMilliseconds(parseDuration(text)),
   switch(text: string): number {
@@ -33,24 +33,35 @@ export function critical(setting: string, problem: string): Breach {
   return { setting, isCritical: true, problem };
 }
 
+/** Reads the limits of `kinds`. What is `given` beats the metadata. */
+export function limitsInMetadata<Key extends string>(
+  { kinds }: Pick<LimitTable<never, Key>, "kinds">,
+  info: Partial<AssetInfo>,
+  given: Partial<Record<string, number>> = {},
+): { limits: Record<Key, number>; unreadable: Breach[] } {
+  const { metadata = {} } = info.config ?? {};
+  const unreadable: Breach[] = [];
+  const read = (setting: string, kind: keyof typeof READERS): number => {
+    const text = metadata[PREFIX + setting];
+    try {
+      return Math.max(0, given[setting] ?? (text === undefined ? 0 : READERS[kind](text)));
+    } catch (error) {
+      unreadable.push({ setting, isCritical: false, problem: `it cannot be read: ${reasonOf(error)}` });
+      return 0;
+    }
+  };
+  const limits = Object.entries<keyof typeof READERS>(kinds).map(([key, kind]) => [key, read(key, kind)]);
+  return { limits: Object.fromEntries(limits) as Record<Key, number>, unreadable };
+}
+
 /** None unless the metadata turns monitoring on. `askedAt` stands in where a server does not give its time. */
 export function breachesInMetadata<Info extends AssetInfo>(
   table: LimitTable<Info>,
   info: Info,
   askedAt: string,
 ): Breach[] {
-  const { metadata = {} } = (info as Partial<AssetInfo>).config ?? {};
-  const unreadable: Breach[] = [];
-  const read = (setting: string, kind: keyof typeof READERS): number => {
-    const text = metadata[PREFIX + setting];
-    try {
-      return text === undefined ? 0 : Math.max(0, READERS[kind](text));
-    } catch (error) {
-      unreadable.push({ setting, isCritical: false, problem: `it cannot be read: ${reasonOf(error)}` });
-      return 0;
-    }
-  };
-  if (!read("enabled", "switch")) return unreadable;
-  const limits = Object.fromEntries(Object.entries(table.kinds).map(([key, kind]) => [key, read(key, kind)]));
+  const master = limitsInMetadata({ kinds: { enabled: "switch" } }, info);
+  if (!master.limits.enabled) return master.unreadable;
+  const { limits, unreadable } = limitsInMetadata(table, info);
   return [...unreadable, ...table.judge(info, limits, Date.parse(info.ts ?? askedAt))];
 }

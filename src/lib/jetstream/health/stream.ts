@@ -59,7 +59,7 @@ function* content({ state }: StreamInfo, limits: Limits): Generator<Breach> {
 
   const [warn, fail] = [limits["subjects-warn"], limits["subjects-critical"]];
   const oddSubjects = (["subjects-critical", "subjects-warn"] as const).find((key) =>
-    warn < fail ? subjects >= limits[key] : subjects <= limits[key],
+    warn < fail ? limits[key] > 0 && subjects >= limits[key] : subjects <= limits[key],
   );
   if (oddSubjects && warn + fail > 0) yield graded(oddSubjects, `it has ${count(subjects, "subject")}`);
 }

@@ -4,6 +4,7 @@ import { breachesInMetadata, type LimitTable } from "../../../jetstream/health/l
 import { STREAM_LIMITS } from "../../../jetstream/health/stream.js";
 import type { AssetInfo } from "../../../jetstream/types.js";
 import { isObject, type JsonObject } from "../../../values/json.js";
+import { groupedBy } from "../../../values/order.js";
 import { subjectsOverlap } from "../../../values/subjects.js";
 import { CONSUMER, CONSUMER_REPLICA, STREAM, STREAM_REPLICA, STREAM_SOURCE } from "../schema/jetstream.js";
 import { ACCOUNT } from "../schema/servers.js";
@@ -26,15 +27,6 @@ interface Parent {
   home: Home;
   stream: string;
   stream_pk: number;
-}
-
-function grouped(reports: Iterable<Report>, keyOf: (report: Report) => string): Map<string, Reports> {
-  const groups = new Map<string, Reports>();
-  for (const report of reports) {
-    const key = keyOf(report);
-    if (!groups.get(key)?.push(report)) groups.set(key, [report]);
-  }
-  return groups;
 }
 
 function textsOf(value: unknown): string[] {
@@ -74,7 +66,7 @@ export class StreamLoader {
     const spares = await this.sparesOfJsz();
     const siteOf = new Map(sites.map((site) => [`${site.clusterTag}\0${site.server}`, site]));
     for (const account of new Set([...reader.accounts(), ...spares.keys()])) {
-      const spare = grouped(spares.get(account) ?? [], ({ info }) => textOf(info.name));
+      const spare = groupedBy(spares.get(account) ?? [], ({ info }) => textOf(info.name));
 
       for (const name of new Set([...reader.streams(account), ...spare.keys()])) {
         const reports = new Map(spare.get(name)?.map((report) => [report.site, report]));
@@ -83,7 +75,7 @@ export class StreamLoader {
           const info = await site?.read(artifact);
           if (site && info) reports.set(site, { site, info });
         }
-        const byHome = grouped(reports.values(), ({ site }) =>
+        const byHome = groupedBy(reports.values(), ({ site }) =>
           site.isInMetaGroup ? `${site.domain ?? ""}\0` : site.server,
         );
         for (const replicas of byHome.values()) this.addStream(account, name, replicas);
@@ -154,7 +146,7 @@ export class StreamLoader {
       return objectsOf(report.info.consumer_detail).map((detail) => ({ site: report.site, info: detail }));
     });
     this.consumers.listed += consumers.length;
-    for (const [consumer, its] of grouped(consumers, (report) => textOf(report.info.name)))
+    for (const [consumer, its] of groupedBy(consumers, (report) => textOf(report.info.name)))
       this.addConsumer(parent, config ?? {}, `${label}/${consumer}`, its);
   }
 
