@@ -27,8 +27,8 @@ export async function bundle(root, commandIds) {
 }
 
 async function pack(root, name, contents) {
-  const { loadBundle, pathsOf } = await import("../dist/lib/cli/launch.js");
-  const { source: path, cache } = pathsOf(name);
+  const { loadBundle, pathOf } = await import("../dist/lib/cli/launch.js");
+  const path = pathOf(name);
   const { dependencies } = JSON.parse(readFileSync(join(root, "package.json"), "utf8"));
   const { metafile } = await build({
     absWorkingDir: root,
@@ -62,9 +62,9 @@ async function pack(root, name, contents) {
   writeFileSync(`${path}.LICENSES.txt`, licencesOf(root, Object.keys(metafile.inputs)));
 
   // V8 keeps only what it has had to compile.
-  const { commands = {}, script } = loadBundle(name);
+  const { commands = {}, script, cachePath } = loadBundle(name);
   for (const load of Object.values(commands)) await load();
-  writeFileSync(cache, script.createCachedData());
+  writeFileSync(cachePath, script.createCachedData());
 }
 
 function licencesOf(root, files) {

@@ -4,6 +4,7 @@ import { existsSync, readFileSync } from "node:fs";
 import { createRequire } from "node:module";
 import { fileURLToPath } from "node:url";
 import { Script } from "node:vm";
+import { crc32 } from "node:zlib";
 import type { serve } from "../audit/database/engine-process.js";
 import type { CommandLoaders, main } from "./main.js";
 
@@ -12,16 +13,21 @@ interface Bundles {
   engine: { serve: typeof serve };
 }
 
-export function pathsOf(name: keyof Bundles): Record<"source" | "cache", string> {
-  const source = fileURLToPath(new URL(`${name}.bundle.cjs`, import.meta.url));
-  return { source, cache: `${source}.cache` };
+export function pathOf(name: keyof Bundles): string {
+  return fileURLToPath(new URL(`${name}.bundle.cjs`, import.meta.url));
 }
 
-/** Another Node than the one that made the cache ignores it. */
-export function loadBundle<Name extends keyof Bundles>(name: Name): Bundles[Name] & { script: Script } {
-  const { source, cache } = pathsOf(name);
-  const cachedData = existsSync(cache) ? readFileSync(cache) : undefined;
-  const script = new Script(readFileSync(source, "latin1"), { filename: source, cachedData });
+export function loadBundle<Name extends keyof Bundles>(
+  name: Name,
+): Bundles[Name] & { script: Script; cachePath: string } {
+  const filename = pathOf(name);
+  const source = readFileSync(filename);
+  // V8 checks only its own version and the source's length. It would run the old code of a patched bundle, or
+  // code from another processor or a Node with other patches.
+  const key = [process.version, process.platform, process.arch, crc32(source).toString(16)].join("-");
+  const cachePath = `${filename}.${key}.cache`;
+  const cachedData = existsSync(cachePath) ? readFileSync(cachePath) : undefined;
+  const script = new Script(source.toString("latin1"), { filename, cachedData });
   const start = script.runInThisContext() as (require: NodeJS.Require, url: string) => Bundles[Name];
-  return { ...start(createRequire(import.meta.url), import.meta.url), script };
+  return { ...start(createRequire(import.meta.url), import.meta.url), script, cachePath };
 }
