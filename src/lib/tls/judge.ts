@@ -1,9 +1,10 @@
 import { urlOf } from "../client/servers.js";
 import { formatTime } from "../values/time.js";
+import { reportCertificate } from "./certificate-report.js";
 import { checkRevocation, type LiveOptions } from "./ocsp/status.js";
 import { advertisedBy, type Observation, type ProbeOptions } from "./probe.js";
 import { distinct, type Problem, problem, type Warning } from "./problems.js";
-import { type CertificateReport, NO_OCSP, reportCertificate, type TlsServerReport } from "./report.js";
+import { type CertificateReport, NO_OCSP, type TlsServerReport } from "./report.js";
 import { type Trust, verifyChains } from "./verify.js";
 import { type Certificate, tryCertificate } from "./x509/certificate.js";
 import { describeKey } from "./x509/keys.js";

@@ -1,10 +1,6 @@
 // The result of an inspection. It is also the JSON of `nats account tls`, so keys are only ever added.
-import { formatTime } from "../values/time.js";
+// These types are public: an import from x509/ would make users compile pkijs's, which need the DOM's.
 import type { Problem, Warning } from "./problems.js";
-import { type Certificate, sha256Hex } from "./x509/certificate.js";
-import { describeKey, type KeyDescription } from "./x509/keys.js";
-import { formatIp } from "./x509/names.js";
-import { OID } from "./x509/oids.js";
 
 export interface TlsReport {
   /** Whether no server has a problem. */
@@ -60,6 +56,13 @@ export interface CertificateReport {
   pem: string;
 }
 
+export interface KeyDescription {
+  /** `RSA`, `ECDSA` or `Ed25519`; for any other kind, OpenSSL's name in capitals. */
+  type: string;
+  bits: number | null;
+  curve: string | null;
+}
+
 export interface OcspReport {
   /** The worse of the two below. */
   status: OcspResponseReport["status"] | "none";
@@ -81,32 +84,6 @@ export interface OcspResponseReport {
 }
 
 export const NO_OCSP: OcspReport = { status: "none", must_staple: false, staple: null, live: null };
-
-/** A certificate that ends within `soon` milliseconds of `now` is expiring soon. */
-export function reportCertificate(certificate: Certificate, now: Date, soon: number): CertificateReport {
-  const left = certificate.notAfter.getTime() - now.getTime();
-  return {
-    subject: certificate.subject,
-    issuer: certificate.issuer,
-    is_ca: certificate.isCa,
-    serial: String(certificate.serial),
-    not_before: formatTime(certificate.notBefore),
-    not_after: formatTime(certificate.notAfter),
-    expiry: left < 0 ? "expired" : left < soon ? "soon" : "valid",
-    dns_names: certificate.alternativeNames("dns"),
-    ip_addresses: certificate.ipAddresses.map(formatIp),
-    uris: certificate
-      .alternativeNames("uri")
-      .map((uri) => uri.replace(/^[^:]*:/, (scheme) => scheme.toLowerCase()).replaceAll(" ", "%20")),
-    email_addresses: certificate.alternativeNames("email"),
-    signature_algorithm: certificate.signatureAlgorithm.name,
-    key: describeKey(certificate),
-    sha256_fingerprint: sha256Hex(certificate.native.raw),
-    spki_pin: sha256Hex(certificate.rawPublicKey),
-    ocsp_urls: certificate.accessUrls(OID.ocsp),
-    pem: certificate.native.toString(),
-  };
-}
 
 export function isSilent({ problems }: TlsServerReport): boolean {
   return problems.some(({ code }) => code === "unreachable");

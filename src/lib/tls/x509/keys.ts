@@ -1,11 +1,5 @@
+import type { KeyDescription } from "../report.js";
 import type { Certificate } from "./certificate.js";
-
-export interface KeyDescription {
-  /** `RSA`, `ECDSA` or `Ed25519`; for any other kind, OpenSSL's name in capitals. */
-  type: string;
-  bits: number | null;
-  curve: string | null;
-}
 
 const CURVES: Record<string, number> = { secp224r1: 224, prime256v1: 256, secp384r1: 384, secp521r1: 521 };
 const [MIN_RSA_BITS, MAX_RSA_BITS] = [1024, 8192];
