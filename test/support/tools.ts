@@ -25,6 +25,11 @@ export const CHROMIUM =
   );
 
 export const hasOpenssl = runs("openssl", "version");
+export const hasShell = {
+  bash: runs("bash", "-c", "type compopt"),
+  zsh: runs("zsh", "--version"),
+  fish: runs("fish", "--version"),
+};
 export const hasZip = runs("zip", "-v") && runs("unzip", "-v");
 /** util-linux's `script`, which runs a command in a pseudo-terminal. */
 export const hasTerminal = runs("script", "-qec", "true", "/dev/null");

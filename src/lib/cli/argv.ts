@@ -19,7 +19,7 @@ const SWITCH_VALUES: Record<string, boolean> = {
   0: false,
 };
 
-function isFlag(token: string): boolean {
+export function isFlag(token: string): boolean {
   return token.startsWith("-") && token !== "-" && !/^-\.?\d/.test(token);
 }
 
@@ -93,7 +93,7 @@ function findCommand(
 }
 
 /** Returns the flag in oclif's form, taking its value from `rest` if the token has none. */
-function readFlag(token: string, rest: string[], flags: FlagSpec[], node: CommandNode): string[] {
+export function readFlag(token: string, rest: string[], flags: FlagSpec[], node: CommandNode): string[] {
   const isLong = token.startsWith("--");
   const equals = token.indexOf("=");
   const end = isLong ? (equals < 0 ? token.length : equals) : 2;
@@ -128,7 +128,7 @@ function readFlag(token: string, rest: string[], flags: FlagSpec[], node: Comman
   return isNegatable(flag) ? [`--no-${flag.name}`] : [];
 }
 
-function isNegatable(flag: FlagSpec): boolean {
+export function isNegatable(flag: FlagSpec): boolean {
   return flag.type === "boolean" && flag.allowNo;
 }
 

@@ -42,7 +42,7 @@ function pageOf(command: Command.Loadable, node: CommandNode, config: Config, la
   return new CommandPage(shown, config, { ...layout, flagSortOrder: "none" });
 }
 
-function summaryOf(node: CommandNode, config: Config): string {
+export function summaryOf(node: CommandNode, config: Config): string {
   if (node.words.length === 0) return String(config.pjson.description);
   return node.command?.summary ?? config.pjson.oclif.topics?.[node.words.join(":")]?.description ?? "";
 }
