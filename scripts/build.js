@@ -14,7 +14,8 @@ rmSync(join(root, "dist"), { recursive: true, force: true });
 rmSync(manifestPath, { force: true });
 
 const tsc = createRequire(import.meta.url).resolve("typescript/bin/tsc");
-const { status } = spawnSync(process.execPath, [tsc, "--project", root], { stdio: "inherit" });
+const options = process.argv.includes("--no-check") ? ["--noCheck"] : [];
+const { status } = spawnSync(process.execPath, [tsc, "--project", root, ...options], { stdio: "inherit" });
 if (status !== 0) process.exit(status ?? 1);
 
 // The script and the style that each HTML report carries.
