@@ -14,6 +14,12 @@ const SETUPS = {
   fish: { file: ".config/fish/conf.d/natsops.fish", command: "fish -i", first: "" },
 };
 
+const printed = {};
+
+export async function scriptOf(shell) {
+  return (await (printed[shell] ??= ok(nats(["completion", shell])))).stdout;
+}
+
 /** A directory for PATH with both names of the program, as npm links them. */
 export function linkedProgram() {
   const directory = tempDirectory();
@@ -25,7 +31,7 @@ export function linkedProgram() {
 export async function openShell(shell, { env = {}, startup }: Record<string, unknown> = {}) {
   const [home, bin] = [tempDirectory(), linkedProgram()];
   const { file, command, first } = SETUPS[shell];
-  writeFile(join(home, file), startup ?? first + (await ok(nats(["completion", shell]))).stdout);
+  writeFile(join(home, file), startup ?? first + (await scriptOf(shell)));
   writeFile(join(bin, "show"), `#!/bin/sh\nWHICH=$1; shift\n${SHOW}\n`, 0o755);
   // Else fish starts to read every manual page.
   writeFile(join(home, ".local/share/fish/generated_completions/none"), "");

@@ -4,7 +4,7 @@ import { beforeAll, describe, expect, it } from "vitest";
 import { fails, nats, ok, run } from "../../support/cli.js";
 import { tempFile, writeFile } from "../../support/files.js";
 import { freePort, sharedSandbox, withJetStream } from "../../support/servers.js";
-import { linkedProgram, openShell } from "../../support/shells.js";
+import { linkedProgram, openShell, scriptOf } from "../../support/shells.js";
 import { hasShell, hasTerminal } from "../../support/tools.js";
 
 // No name can hold a space. If any part of these were run, it would leave a file.
@@ -70,7 +70,7 @@ it.skipIf(!hasTerminal || !hasShell.bash)("bash reads the flags in an alias", as
 });
 
 it.skipIf(!hasTerminal || !hasShell.zsh)("zsh can load the script from its fpath", async () => {
-  const file = tempFile("_nats", (await ok(nats("completion zsh"))).stdout);
+  const file = tempFile("_nats", await scriptOf("zsh"));
   const startup = `bindkey -e; fpath+=(${dirname(file)}); autoload -U compinit; compinit -u -D`;
   const { type } = await openShell("zsh", { env, startup });
   expect(await type("natsops str\tpur\t")).toEqual(["natsops", "stream", "purge"]);
