@@ -1,12 +1,14 @@
-// `npm run docs`: writes docs/commands.md from the help pages. A test fails when it is stale.
+// `npm run docs`: writes the references and the JSON Schema from the code. A test fails when one is stale.
 import { writeFileSync } from "node:fs";
 import { fileURLToPath } from "node:url";
 import { stripVTControlCharacters } from "node:util";
 import { loadConfig } from "../dist/lib/cli/config.js";
 import { buildTree, commandLineOf } from "../dist/lib/cli/tree.js";
+import { jsonSchema } from "../dist/lib/jetstream/desired/json-schema.js";
 import { checkReference, CHECKS_PATH } from "./check-reference.js";
 
 export const REFERENCE_PATH = fileURLToPath(new URL("../docs/commands.md", import.meta.url));
+const SCHEMA_PATH = fileURLToPath(new URL("../schema/desired-state.json", import.meta.url));
 
 export async function reference() {
   const config = await loadConfig();
@@ -33,4 +35,5 @@ export async function reference() {
 if (process.argv[1] === fileURLToPath(import.meta.url)) {
   writeFileSync(REFERENCE_PATH, await reference());
   writeFileSync(CHECKS_PATH, checkReference());
+  writeFileSync(SCHEMA_PATH, `${JSON.stringify(jsonSchema(), null, 2)}\n`);
 }

@@ -20,6 +20,13 @@ export function parseSize(text: string): bigint {
   return bytes;
 }
 
+/** As it would be typed, in the largest unit that leaves nothing rounded: `10GiB`, `1536KiB`, `1000B`. */
+export function formatExactSize(bytes: bigint): string {
+  let [amount, power] = [bytes, 0];
+  for (; amount > 0n && amount % 1024n === 0n && power < PREFIXES.length; power++) amount /= 1024n;
+  return `${amount}${power > 0 ? `${PREFIXES.charAt(power - 1)}i` : ""}B`;
+}
+
 export function formatSize(bytes: number): string {
   if (bytes < 1024) return `${bytes} B`;
   const power = Math.min(Math.floor(Math.log2(bytes) / 10), PREFIXES.length);

@@ -27,8 +27,12 @@ export interface BucketKind {
 
 export type Stored = Pick<Delivery, "subject" | "fields" | "data" | "streamSeq" | "time">;
 
+export function isBucketName(name: string): boolean {
+  return /^[\w-]{1,250}$/.test(name);
+}
+
 export function checkBucket(name: string): string {
-  if (!/^[\w-]{1,250}$/.test(name))
+  if (!isBucketName(name))
     throw usageError(`"${name}" is not a bucket name`, "Use letters, digits, _ and -.");
   return name;
 }

@@ -9,6 +9,7 @@ import { type BucketKind, checkBucket } from "./bucket.js";
 
 type FlagsByKey = Record<string, SettingFlag[]>;
 
+export const HISTORY = integer(1, 64);
 const BUCKET = textType("BUCKET", (text) => text && checkBucket(text.replace(/^KV_/, "")));
 
 function schemaWith(flags: FlagsByKey): Schema {
@@ -88,9 +89,7 @@ export const KV_BUCKETS: BucketKind = {
   }),
   schema: schemaWith({
     ...SHARED,
-    max_msgs_per_subject: [
-      { name: "history", help: "Values to keep of each key, 1 to 64", type: integer(1, 64) },
-    ],
+    max_msgs_per_subject: [{ name: "history", help: "Values to keep of each key, 1 to 64", type: HISTORY }],
     max_msg_size: [{ name: "max-value-size", help: "Largest value; -1 for no limit" }],
     subject_delete_marker_ttl: [
       {

@@ -389,7 +389,7 @@ const SETTINGS: Setting[] = [
   },
 ];
 
-function settle(draft: Draft, { parent, current }: Surroundings): void {
+function settle(draft: Draft, { parent, current, maxAckPending = Infinity }: Surroundings): void {
   const fillGap = (key: string, value: unknown): void => draft.fill(key, draft.get(key) ?? value);
   const limits = isObject(parent?.consumer_limits) ? parent.consumer_limits : {};
   const acks = draft.get("ack_policy");
@@ -397,7 +397,7 @@ function settle(draft: Draft, { parent, current }: Surroundings): void {
 
   if (firstStep) draft.fill("ack_wait", firstStep);
   if (acks === "all" || acks === "explicit") fillGap("ack_wait", 30e9);
-  fillGap("max_ack_pending", limits.max_ack_pending ?? (acks && 1000));
+  fillGap("max_ack_pending", limits.max_ack_pending ?? (acks && Math.min(1000, maxAckPending)));
   fillGap("inactive_threshold", limits.inactive_threshold ?? (draft.get("durable_name") ? undefined : 5e9));
   if (!isPush(draft)) fillGap("max_waiting", 512);
   if (draft.get("priority_policy") === "pinned_client") fillGap("priority_timeout", 120e9);

@@ -1,5 +1,6 @@
 import { NatsopsError, usageError } from "../../values/errors.js";
 import { isObject, type JsonObject } from "../../values/json.js";
+import type { JetStream } from "../api.js";
 import type { Asset } from "../asset.js";
 import type { AssetInfo } from "../types.js";
 import { Draft } from "./draft.js";
@@ -28,12 +29,17 @@ export function formatValue({ type, shownUnset }: Setting, value: unknown): stri
   return shownUnset ?? (typeof type.zero === "object" || type.zero === "" ? "none" : type.format(type.zero));
 }
 
-/** The configuration that a server would make of `draft`. Throws if that is not what was asked for. */
+/** The configuration that a server would make of `draft`. */
+export function outcomeOf(draft: Draft, surroundings: Surroundings): Draft {
+  const outcome = new Draft(draft.schema, draft.toRequest());
+  draft.schema.settle(outcome, surroundings);
+  return outcome;
+}
+
+/** The same, but it throws if that is not what was asked for. */
 export function settle(draft: Draft, surroundings: Surroundings = {}): Draft {
-  const { schema } = draft;
-  schema.check(draft);
-  const settled = new Draft(schema, draft.toRequest());
-  schema.settle(settled, surroundings);
+  draft.schema.check(draft);
+  const settled = outcomeOf(draft, surroundings);
   const [lost] = unmetDemands(draft, settled);
   if (lost) {
     const reason = lost.setting.overriddenBy;
@@ -53,31 +59,39 @@ export async function plan<Info extends AssetInfo>(
   const changes = differences(new Draft(draft.schema, current), settle(draft, { parent, current }));
 
   async function check(): Promise<void> {
-    for (const { setting, from, to } of changes) {
-      const { key, since, isFixed } = setting;
-      if (current && isFixed?.(from, to)) {
-        const { noun } = draft.schema;
-        const change = `from ${formatValue(setting, from)} to ${formatValue(setting, to)}`;
-        throw usageError(
-          `${key} cannot change ${change} once a ${noun} exists`,
-          `"nats ${noun} copy" makes a new one, which starts afresh.`,
-        );
-      }
-      const release = typeof since === "function" ? since(to) : since;
-      if (release && draft.get(key) !== undefined) await asset.api.require(release, key);
+    const { noun } = draft.schema;
+    for (const change of changes) {
+      const refusal = current && whyFixed(change, noun);
+      if (refusal) throw usageError(refusal, `"nats ${noun} copy" makes a new one, which starts afresh.`);
+      await requireSupport(asset.api, draft, change);
     }
   }
 
   async function apply(): Promise<Info> {
     const info = await (current ? asset.update(request) : asset.create(request));
-    const lost = unmetDemands(draft, new Draft(draft.schema, info.config));
-    if (lost.length === 0) return info;
-    throw new NatsopsError(
-      "failed",
-      `${asset.title} was ${current ? "updated" : "created"}, but the server set ${lost.map(describeLoss).join("; ")}`,
-    );
+    assertKept(draft, info.config, `${asset.title} was ${current ? "updated" : "created"}`);
+    return info;
   }
   return { changes, check, apply };
+}
+
+/** Undefined if a server can make this change to an asset that exists. */
+export function whyFixed({ setting, from, to }: Change, noun: string): string | undefined {
+  if (!setting.isFixed?.(from, to)) return undefined;
+  return `${setting.key} cannot change from ${formatValue(setting, from)} to ${formatValue(setting, to)} once a ${noun} exists`;
+}
+
+export async function requireSupport(api: JetStream, draft: Draft, { setting, to }: Change): Promise<void> {
+  const { key, since } = setting;
+  const release = typeof since === "function" ? since(to) : since;
+  if (release && draft.get(key) !== undefined) await api.require(release, key);
+}
+
+/** Throws if `config`, which a server made of `draft`, lacks what was asked for. `deed` says what happened. */
+export function assertKept(draft: Draft, config: JsonObject, deed: string): void {
+  const lost = unmetDemands(draft, new Draft(draft.schema, config));
+  if (lost.length > 0)
+    throw new NatsopsError("failed", `${deed}, but the server set ${lost.map(describeLoss).join("; ")}`);
 }
 
 export function differences(before: Draft, after: Draft): Change[] {

@@ -45,6 +45,8 @@ export interface Surroundings {
   parent?: JsonObject;
   /** What is on the server now. */
   current?: JsonObject;
+  /** The account's limit, which lowers a consumer's default. */
+  maxAckPending?: number;
 }
 
 export interface Schema {

@@ -32,30 +32,26 @@ import {
 const DEFAULT_DUPLICATE_WINDOW = 120e9;
 
 const NAME = textType("NAME", checkName);
-const SOURCE_FIELDS = objectOf({
-  name: NAME,
-  opt_start_seq: integer(0, MAX_UINT64),
-  opt_start_time: TIME,
-  filter_subject: SUBJECT,
-  subject_transforms: listOf(objectOf({ src: SUBJECT, dest: TEXT })),
-  external: objectOf({ api: TEXT, deliver: TEXT }),
-  consumer: objectOf({ name: NAME, deliver_subject: SUBJECT }),
-});
-
-function checkSource(value: unknown): JsonObject {
-  const source = SOURCE_FIELDS.check(value) as JsonObject;
-  if (!source.name) throw usageError('it needs the key "name"');
-  return source;
-}
+const SOURCE_FIELDS = objectOf(
+  {
+    name: NAME,
+    opt_start_seq: integer(0, MAX_UINT64),
+    opt_start_time: TIME,
+    filter_subject: SUBJECT,
+    subject_transforms: listOf(objectOf({ src: SUBJECT, dest: TEXT })),
+    external: objectOf({ api: TEXT, deliver: TEXT }),
+    consumer: objectOf({ name: NAME, deliver_subject: SUBJECT }),
+  },
+  ["name"],
+);
 
 /** A stream's name, or the whole source as JSON. */
 const SOURCE: ValueType = {
   ...SOURCE_FIELDS,
   placeholder: "NAME|JSON",
-  check: checkSource,
   parse(text = "") {
     try {
-      return checkSource(text.trim().startsWith("{") ? parseJsonDocument(text) : { name: text });
+      return SOURCE_FIELDS.check(text.trim().startsWith("{") ? parseJsonDocument(text) : { name: text });
     } catch (error) {
       throw error instanceof SyntaxError ? usageError(error.message) : error;
     }
@@ -419,7 +415,7 @@ const SETTINGS: Setting[] = [
   },
 ];
 
-function defaultWindow(draft: Draft): number {
+export function defaultWindow(draft: Draft): number {
   return Math.min(Number((draft.get("max_age") as Int | undefined) ?? Infinity), DEFAULT_DUPLICATE_WINDOW);
 }
 

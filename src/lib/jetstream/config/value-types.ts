@@ -1,6 +1,6 @@
 // The kinds of value that settings have: how each is typed, how it stands in a file, and how it is shown.
 import { formatExactDuration, parseDuration } from "../../values/duration.js";
-import { about, usageError } from "../../values/errors.js";
+import { about, type NatsopsError, usageError } from "../../values/errors.js";
 import { formatInt, type Int, MAX_INT64, parseInt64, toInt } from "../../values/integer.js";
 import { isObject, type JsonObject, stringifyJson } from "../../values/json.js";
 import { formatSize, parseSize } from "../../values/size.js";
@@ -8,7 +8,15 @@ import { checkSubject } from "../../values/subjects.js";
 import { NO_TIME, parseTime } from "../../values/time.js";
 import { closest } from "../../values/words.js";
 
+/** How a value is built, for those who walk through a file or describe one. */
+export type Shape =
+  | { is: "text" | "switch" | "notes" }
+  | { is: "number"; min: Int; max: Int; unit?: "size" | "duration" }
+  | { is: "list"; item: ValueType }
+  | { is: "object"; fields: Readonly<Record<string, ValueType>>; required: readonly string[] };
+
 export interface ValueType {
+  shape: Shape;
   /** As a flag: a switch, one value, or a value that may be repeated. */
   form: "switch" | "single" | "repeated";
   placeholder: string;
@@ -31,10 +39,11 @@ export function textType(placeholder: string, validate: (text: string) => string
   const parse = (text = ""): string => text && validate(text);
   const check = (value: unknown): string =>
     typeof value === "string" ? parse(value) : mustBe("text; put it in quotes");
-  return { form: "single", placeholder, zero: "", parse, check, format: String };
+  return { shape: { is: "text" }, form: "single", placeholder, zero: "", parse, check, format: String };
 }
 
 export const SWITCH: ValueType = {
+  shape: { is: "switch" },
   form: "switch",
   placeholder: "",
   zero: false,
@@ -65,6 +74,7 @@ function numeric(
   [min, max]: [Int, Int],
   zero: number,
   format: (value: Int) => string,
+  unit?: "size" | "duration",
 ): ValueType {
   const inRange = (value: bigint, shown: string): Int => {
     if (value < min || value > max)
@@ -73,6 +83,7 @@ function numeric(
   };
   const parse = (text = ""): Int => inRange(read(text), text);
   return {
+    shape: { is: "number", min, max, unit },
     form: "single",
     placeholder,
     zero,
@@ -98,7 +109,7 @@ export function size(max: Int, zero = -1): ValueType {
     const short = formatSize(Number(bytes));
     return parseSize(short) === BigInt(bytes) ? short : `${short} (${formatInt(bytes)})`;
   };
-  return numeric("SIZE", parseSize, [zero, max], zero, exact);
+  return numeric("SIZE", parseSize, [zero, max], zero, exact, "size");
 }
 
 /** natscli's scripts write -1 or -1s for none. */
@@ -108,10 +119,12 @@ export const DURATION = numeric(
   [0, MAX_INT64],
   0,
   (value) => formatExactDuration(BigInt(value)),
+  "duration",
 );
 
 export function listOf(item: ValueType, separator?: RegExp): ValueType {
   return {
+    shape: { is: "list", item },
     form: "repeated",
     placeholder: item.placeholder,
     zero: [],
@@ -129,6 +142,7 @@ export function listOf(item: ValueType, separator?: RegExp): ValueType {
 }
 
 export const METADATA: ValueType = {
+  shape: { is: "notes" },
   form: "repeated",
   placeholder: "KEY=VALUE",
   zero: {},
@@ -152,21 +166,30 @@ export const METADATA: ValueType = {
       .join(", "),
 };
 
-export function unknownKey(key: string, known: Iterable<string>): Error {
+export function unknownKey(key: string, known: Iterable<string>): NatsopsError {
   const likely = closest(key, known);
   return usageError(`unknown key "${key}"`, likely && `Did you mean "${likely}"?`);
 }
 
-export function objectOf(fields: Record<string, ValueType>): ValueType {
+export function objectOf(fields: Record<string, ValueType>, required: readonly string[] = []): ValueType {
   const check = (value: unknown): JsonObject => {
     const entries = isObject(value) ? Object.entries(value) : mustBe("an object");
-    return Object.fromEntries(
+    const object: JsonObject = Object.fromEntries(
       entries.flatMap(([key, field]) => {
         const type = Object.hasOwn(fields, key) ? fields[key] : undefined;
         if (!type) throw unknownKey(key, Object.keys(fields));
         return field === null ? [] : [[key, about(key, () => type.check(field))]];
       }),
     );
+    const missing = required.find((key) => !object[key]);
+    if (missing) throw usageError(`it needs the key "${missing}"`);
+    return object;
   };
-  return { ...TEXT, zero: {}, check, format: (value) => stringifyJson(value) };
+  return {
+    ...TEXT,
+    shape: { is: "object", fields, required },
+    zero: {},
+    check,
+    format: (value) => stringifyJson(value),
+  };
 }

@@ -1,0 +1,75 @@
+// Where entries that are each valid do not fit together, or with what stays on the server.
+import { type NatsopsError, usageError } from "../../values/errors.js";
+import type { JsonObject } from "../../values/json.js";
+import { count } from "../../values/words.js";
+import { titleOf } from "./kinds.js";
+import type { Target } from "./plan.js";
+import { limitsExceeded } from "./rules.js";
+import { SubjectIndex } from "./subject-index.js";
+
+const UNDECLARED = "Declare it too, or delete it with --prune.";
+
+function conflict({ entry }: Target, key: string, problem: string, hint?: string): NatsopsError {
+  return usageError(`${entry.placeOf(key)}: ${titleOf(entry)}: ${problem}`, hint);
+}
+
+function changes(target: Target, key: string): boolean {
+  return target.changes.some(({ setting }) => setting.key === key);
+}
+
+export function subjectsOf(config: JsonObject | undefined): string[] {
+  return (config?.subjects ?? []) as string[];
+}
+
+/** `future` has the configuration of every stream that there will be. */
+export function assertSubjectsAreFree(
+  targets: readonly Target[],
+  future: ReadonlyMap<string, JsonObject>,
+): void {
+  const index = SubjectIndex.of([...future].map(([name, config]) => [name, subjectsOf(config)]));
+  for (const target of targets.filter((each) => changes(each, "subjects"))) {
+    for (const subject of subjectsOf(target.config)) {
+      const rival = index.overlapping(subject).find(({ stream }) => stream !== target.entry.stream);
+      if (!rival) continue;
+      const place = targets.find(({ entry }) => entry.stream === rival.stream)?.entry.placeOf("subjects");
+      const problem = `the subject ${subject} overlaps ${rival.subject} of stream ${rival.stream}`;
+      throw conflict(
+        target,
+        "subjects",
+        `${problem}, ${place ? `at ${place}` : "which is not in the files"}`,
+        place ? undefined : UNDECLARED,
+      );
+    }
+  }
+}
+
+/** `future` has the configuration of every consumer that the stream will have, of which `declared` are in the files. */
+export function assertConsumersFit(
+  stream: Target,
+  declared: readonly Target[],
+  future: ReadonlyMap<string, JsonObject>,
+): void {
+  const most = Number(stream.config.max_consumers);
+  if (future.size > most && declared.some(({ surroundings }) => !surroundings.current))
+    throw conflict(
+      stream,
+      "max_consumers",
+      `max_consumers is ${most}, but it would have ${count(future.size, "consumer")}`,
+    );
+
+  for (const [name, config] of future) {
+    for (const key of limitsExceeded(config, stream.config)) {
+      const consumer = declared.find(({ entry }) => entry.name === name);
+      const limit = `consumer_limits.${key}`;
+      if (!changes(stream, limit) && !consumer?.changes.length) continue;
+      throw consumer
+        ? conflict(consumer, key, `${key} is above the stream's ${limit}`)
+        : conflict(
+            stream,
+            limit,
+            `${limit} is below that of consumer ${name}, which is not in the files`,
+            UNDECLARED,
+          );
+    }
+  }
+}

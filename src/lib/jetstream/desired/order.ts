@@ -1,0 +1,118 @@
+// The order of actions in which a server refuses none for the sake of another, and deletions come as late as they can.
+import type { JsonObject } from "../../values/json.js";
+import { readPath } from "../config/json.js";
+import { type Account, originsOf } from "./account.js";
+import { subjectsOf } from "./conflicts.js";
+import { CONSUMERS } from "./kinds.js";
+import type { Action } from "./plan.js";
+import { limitsExceeded } from "./rules.js";
+import { SubjectIndex } from "./subject-index.js";
+
+export interface Step {
+  action: Action;
+  /** Not the action itself, but an update on the way there that makes room for another. */
+  interim?: { config: JsonObject; deed: string };
+}
+
+type Configs = ReadonlyMap<string, JsonObject>;
+
+const stepsOf = (actions: readonly Action[]): Step[] => actions.map((action) => ({ action }));
+
+/** `future` has the configuration of every stream that there will be. */
+export function inStages(actions: readonly Action[], account: Account, future: Configs): Step[][] {
+  const streams = actions.filter(({ kind }) => kind !== CONSUMERS);
+  const consumers = actions.filter(({ kind }) => kind === CONSUMERS);
+  const [creations, updates, deletions] = (["create", "update", "delete"] as const).map((wanted) =>
+    consumers.filter(({ verb }) => verb === wanted),
+  ) as [Action[], Action[], Action[]];
+
+  // Elsewhere the old consumer goes last, as it may be all that keeps the messages for the new one.
+  const isInTheWay = ({ stream }: Action): boolean => {
+    const { retention, max_consumers: most } = future.get(stream) ?? {};
+    if (retention === "workqueue" || most === undefined) return retention === "workqueue";
+    const present = account.streams.get(stream)?.state.consumer_count ?? 0;
+    return present + creations.filter((each) => each.stream === stream).length > Number(most);
+  };
+
+  return [
+    [...updates, ...deletions].flatMap((action) => fitToLimits(action, account, future)),
+    ...streamStages(streams, account),
+    stepsOf(deletions.filter(isInTheWay)),
+    stepsOf(updates),
+    stepsOf(creations),
+    stepsOf(deletions.filter((action) => !isInTheWay(action))),
+    stepsOf(streams.filter(({ verb }) => verb === "delete")),
+  ].filter((stage) => stage.length > 0);
+}
+
+/** A stream's `consumer_limits` cannot drop below what a consumer has. */
+function fitToLimits(action: Action, account: Account, future: Configs): Step[] {
+  const stream = future.get(action.stream) ?? {};
+  if (!stream.consumer_limits) return [];
+  const { config } =
+    account.streams.get(action.stream)?.consumers.items.find(({ name }) => name === action.name) ?? {};
+  const keys = limitsExceeded(config ?? {}, stream);
+  if (keys.length === 0) return [];
+  const lowered = Object.fromEntries(keys.map((key) => [key, readPath(stream, `consumer_limits.${key}`)]));
+  return [{ action, interim: { config: { ...config, ...lowered }, deed: `lowered ${keys.join(" and ")}` } }];
+}
+
+/** Origins come before those that take from them. Streams of a cycle, which filters can make valid, come together. */
+function generationsOf(actions: readonly Action[]): Action[][] {
+  const generations: Action[][] = [];
+  for (let rest = actions; rest.length > 0;) {
+    const waiting = new Set(rest.map(({ stream }) => stream));
+    const ready = rest.filter(
+      ({ target }) => !originsOf(target?.config ?? {}).some((name) => waiting.has(name)),
+    );
+    const generation = new Set(ready.length > 0 ? ready : rest);
+    generations.push([...generation]);
+    rest = rest.filter((action) => !generation.has(action));
+  }
+  return generations;
+}
+
+/** A subject that moves is given up just before it is taken, since nothing stores its messages in between. */
+function streamStages(actions: readonly Action[], account: Account): Step[][] {
+  const pending = new Map(actions.map((action) => [action.stream, action]));
+  const held = new Map(
+    [...pending.keys()].map((name) => [name, subjectsOf(account.streams.get(name)?.config)]),
+  );
+  const index = SubjectIndex.of(held);
+
+  return generationsOf(actions.filter(({ verb }) => verb !== "delete")).flatMap((generation) => {
+    const takers = new Set<Action>();
+    const givers = new Map<Action, string[]>();
+    for (const taker of generation) {
+      for (const { stream, subject } of subjectsOf(taker.target?.config).flatMap((each) =>
+        index.overlapping(each),
+      )) {
+        const [giver, subjects = []] = [pending.get(stream), held.get(stream)];
+        if (!giver || giver === taker) continue;
+        takers.add(taker);
+        if (!subjects.includes(subject)) continue;
+        held.set(
+          stream,
+          subjects.filter((each) => each !== subject),
+        );
+        givers.set(giver, [...(givers.get(giver) ?? []), subject]);
+      }
+    }
+    for (const { stream } of generation) pending.delete(stream);
+
+    const releases = [...givers].map(([action, released]): Step => {
+      const kept = held.get(action.stream) ?? [];
+      const config = {
+        ...account.streams.get(action.stream)?.config,
+        subjects: kept.length > 0 ? kept : [idleSubject(action)],
+      };
+      return { action, interim: { config, deed: `gave up ${released.join(", ")}` } };
+    });
+    return [releases, stepsOf([...takers]), stepsOf(generation.filter((action) => !takers.has(action)))];
+  });
+}
+
+/** A stream without subjects would listen on its name, which may be another's subject. */
+function idleSubject({ stream }: Action): string {
+  return `_NATSOPS.IDLE.${stream}`;
+}
