@@ -19,6 +19,8 @@ const BY_KEY = {
   src: fc.constantFrom(">"),
   api: fc.constant("$JS.far.API"),
   sample_freq: fc.constantFrom("50", "100%"),
+  // 2.9 allocates room for them all at once.
+  max_waiting: fc.constantFrom(0, 5, 512),
   num_replicas: fc.constantFrom(0, 1),
 };
 const NUMBERS = {
@@ -44,11 +46,16 @@ function valueOf(key, type) {
     case "list":
       return fc.uniqueArray(valueOf("", shape.item), { minLength: 1, maxLength: 2 });
     case "notes":
-      return fc.dictionary(awkwardText, fc.oneof(awkwardText, fc.constant("")), { maxKeys: 2, noNullPrototype: true });
+      return fc.dictionary(awkwardText, fc.oneof(awkwardText, fc.constant("")), {
+        maxKeys: 2,
+        noNullPrototype: true,
+      });
     case "object":
       return fc
         .tuple(
-          fc.record(Object.fromEntries(shape.required.map((each) => [each, valueOf(each, shape.fields[each])]))),
+          fc.record(
+            Object.fromEntries(shape.required.map((each) => [each, valueOf(each, shape.fields[each])])),
+          ),
           someOf(Object.entries(shape.fields), 2),
         )
         .map(([required, rest]) => ({ ...required, ...rest }));
@@ -68,7 +75,10 @@ function someOf(types, maxLength) {
 }
 
 function settingsOf({ settings }) {
-  return someOf(settings.map(({ key, type }) => [key, type]), 4);
+  return someOf(
+    settings.map(({ key, type }) => [key, type]),
+    4,
+  );
 }
 
 /** Settings that are valid only together, and so would seldom be drawn. */
@@ -81,7 +91,9 @@ const CONSUMER_BASES = fc.constantFrom(
   { ack_policy: "explicit", priority_policy: "pinned_client", priority_groups: ["one"] },
 );
 
-export const consumerConfig = fc.tuple(CONSUMER_BASES, settingsOf(CONSUMERS)).map(([base, more]) => ({ ...base, ...more }));
+export const consumerConfig = fc
+  .tuple(CONSUMER_BASES, settingsOf(CONSUMERS))
+  .map(([base, more]) => ({ ...base, ...more }));
 
 /** A stream or a bucket, with the API's values. */
 export const asset = fc.constantFrom(STREAM_KINDS[0], ...STREAM_KINDS).chain((kind) =>

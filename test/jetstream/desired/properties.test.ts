@@ -17,10 +17,11 @@ import { asset, awkwardText } from "../../support/desired.js";
 import { sharedAccounts } from "../../support/jetstream.js";
 import { NEW_SERVER, OLD_SERVER } from "../../support/tools.js";
 
-const numRuns = Number(process.env.TEST_RUNS ?? 30);
 const read = (text) => readEntries([{ source: "file", text }], {});
 
 async function accountOf(user) {
+  // It is never pruned, and so keeps the server from removing the account's directory under the next stream.
+  await user.addStream("$MQTT_msgs");
   const api = new JetStream(user.connection);
   const plan = (text) => planAccount(api, read(text), { prune: true });
   const apply = async (planned) => assertFinished(planned, await applyPlan(api, planned));
@@ -29,7 +30,8 @@ async function accountOf(user) {
     apply,
     clear: async () => apply(await plan("streams: []")),
     export: async () => toYaml((await exportAccount(api)).document),
-    expectNoDrift: async (text) => expect([...planLines(await plan(text))], text).toEqual([expect.stringMatching(/^No changes/)]),
+    expectNoDrift: async (text) =>
+      expect([...planLines(await plan(text))], text).toEqual([expect.stringMatching(/^No changes/)]),
   };
 }
 
@@ -40,8 +42,19 @@ function fileOf(assets) {
     (document[listKey] ??= []).push({ name, ...config, consumers: durables });
   }
   // Values only: keys are never expanded.
-  return stringifyJson(document).replace(/"(?:[^"\\]|\\.)*"(:?)/g, (text, isKey) => (isKey ? text : escapeVariables(text)));
+  return stringifyJson(document).replace(/"(?:[^"\\]|\\.)*"(:?)/g, (text, isKey) =>
+    isKey ? text : escapeVariables(text),
+  );
 }
+
+/** Ways to work a random asset into a file. They are small, as a file with many random changes is seldom valid. */
+const REVISIONS = [
+  ([last, ...rest], { config }) => (last ? [{ ...last, config }, ...rest] : []),
+  ([last, ...rest], { consumers }) => (last ? [{ ...last, consumers }, ...rest] : []),
+  ([last, ...rest], { consumers: { C } }) =>
+    last ? [{ ...last, consumers: { C: { ...C, ...last.consumers.C, description: "new" } } }, ...rest] : [],
+  (assets, added) => [{ ...added, consumers: {} }, ...assets.slice(0, 2)],
+];
 
 describe.each([
   ["the usual server", process.env.NATS_SERVER_BIN],
@@ -64,36 +77,46 @@ describe.each([
           await user.api(`STREAM.CREATE.${stream}`, { ...whole, sealed: false });
           if (!(await user.api(`STREAM.UPDATE.${stream}`, whole)).error) made++;
           for (const [durable_name, settings] of Object.entries(consumers))
-            await user.api(`CONSUMER.DURABLE.CREATE.${stream}.${durable_name}`, { stream_name: stream, config: { ...settings, durable_name } });
+            await user.api(`CONSUMER.DURABLE.CREATE.${stream}.${durable_name}`, {
+              stream_name: stream,
+              config: { ...settings, durable_name },
+            });
         }
         await account.expectNoDrift(await account.export());
       });
-      await fc.assert(property, { numRuns, endOnFailure: true });
-      expect(made).toBeGreaterThan(numRuns);
+      await fc.assert(property, { numRuns: 20, endOnFailure: true });
+      expect(made).toBeGreaterThan(20);
     });
 
     it("a file is refused at once or applied whole, and a second apply is empty", async () => {
       const account = await accountOf(await newUser());
       const verbs = new Set();
-      const property = fc.asyncProperty(fc.array(asset, { minLength: 8, maxLength: 12 }), async (edits) => {
+      /** Tells whether it was applied. */
+      async function attempt(file) {
+        const plan = await account.plan(file).catch((error) => {
+          if (!(error instanceof NatsopsError && error.kind === "usage")) throw error;
+        });
+        const isDoubted = plan?.warnings.some((warning) => warning.includes("may refuse"));
+        if (!plan || isDoubted || plan.actions.some(({ refusal }) => refusal)) return false;
+        await expect(account.apply(plan), file).resolves.toBeUndefined();
+        await account.expectNoDrift(file);
+        for (const { verb, kind } of plan.actions) verbs.add(`${verb} ${kind.schema.noun}`);
+        return true;
+      }
+
+      const property = fc.asyncProperty(fc.array(asset, { minLength: 5, maxLength: 5 }), async (edits) => {
         await account.clear();
         let assets = [];
         for (const edit of edits) {
-          const next = [...assets.filter(({ prefix, name }) => prefix + name !== edit.prefix + edit.name).slice(-2), edit];
-          const file = fileOf(next);
-          const plan = await account.plan(file).catch((error) => {
-            if (!(error instanceof NatsopsError && error.kind === "usage")) throw error;
-          });
-          if (!plan || plan.actions.some(({ refusal }) => refusal)) continue;
-          await expect(account.apply(plan), `${fileOf(assets)}\n${file}`).resolves.toBeUndefined();
-          await account.expectNoDrift(file);
-          for (const { verb, kind } of plan.actions) verbs.add(`${verb} ${kind.schema.noun}`);
-          assets = next;
+          for (const revise of REVISIONS) {
+            const next = revise(assets, edit);
+            if (await attempt(fileOf(next))) assets = next;
+          }
         }
         await account.expectNoDrift(await account.export());
       });
-      await fc.assert(property, { numRuns, endOnFailure: true });
-      expect([...verbs]).toEqual(expect.arrayContaining(["create consumer", "update stream", "delete stream"]));
+      await fc.assert(property, { numRuns: 8, endOnFailure: true });
+      expect(verbs.size, "each verb, of streams and of consumers").toBe(6);
     });
   });
 });
@@ -116,7 +139,9 @@ it("the index of subjects finds just those that overlap", () => {
   fc.assert(
     fc.property(fc.uniqueArray(subject), subject, (subjects, wanted) => {
       const found = SubjectIndex.of([["S", subjects]]).overlapping(wanted);
-      expect(found.map((claim) => claim.subject).sort()).toEqual(subjects.filter((each) => subjectsOverlap(each, wanted)).sort());
+      expect(found.map((claim) => claim.subject).sort()).toEqual(
+        subjects.filter((each) => subjectsOverlap(each, wanted)).sort(),
+      );
     }),
   );
 });

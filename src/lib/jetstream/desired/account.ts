@@ -3,7 +3,7 @@ import type { JsonObject } from "../../values/json.js";
 import { API_ERROR, isApiError, type JetStream } from "../api.js";
 import type { Surroundings } from "../config/setting.js";
 import { listConsumers, listStreams } from "../lists.js";
-import type { AccountInfo, ConsumerInfo, Listing, Source, StreamInfo } from "../types.js";
+import type { AccountInfo, ConsumerInfo, Listing, StreamInfo } from "../types.js";
 import { identifyStream } from "./kinds.js";
 
 /** Servers drop requests once their queue is full, and other clients share that queue. */
@@ -67,14 +67,4 @@ export function consumerSurroundings({ info }: Account, parent: JsonObject): Sur
   const tier = info?.tiers?.[`R${String(parent.num_replicas)}`] ?? info;
   const limit = Number(tier?.limits.max_ack_pending);
   return { parent, maxAckPending: limit > 0 ? limit : undefined };
-}
-
-/** The streams of the same account that a stream mirrors or sources. */
-export function originsOf({ mirror, sources }: JsonObject): string[] {
-  const origins = [mirror ?? [], sources ?? []].flat() as Source[];
-  return origins.filter(({ external }) => !external?.api).map(({ name }) => name);
-}
-
-export function mirroredBy({ mirror }: JsonObject): string | undefined {
-  return originsOf({ mirror })[0];
 }

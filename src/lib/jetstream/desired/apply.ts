@@ -6,6 +6,7 @@ import { abridge, count } from "../../values/words.js";
 import type { JetStream } from "../api.js";
 import { type Asset, ifPresent } from "../asset.js";
 import { Draft } from "../config/draft.js";
+import { isSame } from "../config/json.js";
 import { assertKept, formatValue } from "../config/plan.js";
 import { Consumer } from "../consumer.js";
 import { Stream } from "../stream.js";
@@ -122,10 +123,10 @@ async function take(api: JetStream, { action, interim }: Step): Promise<string[]
 async function configure(asset: Asset, target: Target): Promise<string[]> {
   const { entry, draft, surroundings } = target;
   const request = requestOf(target);
-  // No stream is created sealed.
-  const mustSeal = !surroundings.current && request.sealed;
-  if (mustSeal) await asset.create({ ...request, sealed: false });
-  const { config } = await (surroundings.current || mustSeal ? asset.update(request) : asset.create(request));
+  // Only an update can seal a stream, or make it like a mirror that has been promoted.
+  const initial = { ...request, sealed: undefined, mirror_direct: request.mirror && request.mirror_direct };
+  const created = surroundings.current ? undefined : await asset.create(initial);
+  const { config } = created && isSame(initial, request) ? created : await asset.update(request);
   assertKept(draft, config, `${titleOf(entry)} was ${surroundings.current ? "updated" : "created"}`);
 
   return compare(entry, { ...surroundings, current: config }).changes.map(

@@ -2,9 +2,9 @@
 import { type NatsopsError, usageError } from "../../values/errors.js";
 import type { JsonObject } from "../../values/json.js";
 import { count } from "../../values/words.js";
+import { captures, limitsExceeded, sourcesOf, subjectsOf } from "./config.js";
 import { titleOf } from "./kinds.js";
 import type { Target } from "./plan.js";
-import { limitsExceeded } from "./rules.js";
 import { SubjectIndex } from "./subject-index.js";
 
 const UNDECLARED = "Declare it too, or delete it with --prune.";
@@ -17,8 +17,23 @@ function changes(target: Target, key: string): boolean {
   return target.changes.some(({ setting }) => setting.key === key);
 }
 
-export function subjectsOf(config: JsonObject | undefined): string[] {
-  return (config?.subjects ?? []) as string[];
+/** Streams may source each other only if filters keep a message from coming back. */
+export function assertNoLoops(targets: readonly Target[], future: ReadonlyMap<string, JsonObject>): void {
+  const feeding = (stream: JsonObject = {}): string[] =>
+    sourcesOf(stream)
+      .filter(
+        ({ external, filter_subject: filter }) =>
+          !external && (stream.mirror ?? (!filter || captures(stream, filter))),
+      )
+      .map(({ name }) => name);
+  for (const target of targets) {
+    const key = ["mirror", "sources"].find((each) => changes(target, each));
+    if (!key) continue;
+    const upstream = new Set(feeding(target.config));
+    for (const name of upstream) for (const further of feeding(future.get(name))) upstream.add(further);
+    if (upstream.has(target.entry.stream))
+      throw conflict(target, key, `its own messages would come back to it through its ${key}`);
+  }
 }
 
 /** `future` has the configuration of every stream that there will be. */

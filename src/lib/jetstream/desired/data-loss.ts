@@ -8,7 +8,7 @@ import { count } from "../../values/words.js";
 import type { Change } from "../config/plan.js";
 import type { Stream } from "../stream.js";
 import type { ConsumerInfo, StreamInfo, StreamState } from "../types.js";
-import { filtersOf } from "./rules.js";
+import { filtersOf } from "./config.js";
 
 export function lossOfDeletingStream({ state }: StreamInfo): string {
   const consumers = state.consumer_count > 0 ? ` and ${count(state.consumer_count, "consumer")}` : "";

@@ -8,8 +8,9 @@ import { isSame, isZero, readPath, writePath } from "../config/json.js";
 import { outcomeOf, unknownKeys } from "../config/plan.js";
 import type { Surroundings } from "../config/setting.js";
 import { TEXT, type ValueType } from "../config/value-types.js";
-import { consumerSurroundings, gapsIn, mirroredBy, surveyAccount } from "./account.js";
+import { consumerSurroundings, gapsIn, surveyAccount } from "./account.js";
 import { draftOf, knownPart } from "./compare.js";
+import { mirroredBy } from "./config.js";
 import { type Identity, identifyConsumer, identifyStream, titleOf } from "./kinds.js";
 import { escapeVariables } from "./variables.js";
 

@@ -1,6 +1,6 @@
 import type { JsonObject } from "../../values/json.js";
 import type { ValueType } from "../config/value-types.js";
-import { CONSUMERS, type Kind, STREAM_KINDS, typesOf } from "./kinds.js";
+import { CONSUMERS, type Kind, STREAM_KINDS } from "./kinds.js";
 import { IGNORED_KEY } from "./reader.js";
 
 const VARIABLE = String.raw`\$\{`;
@@ -41,11 +41,10 @@ export function jsonSchema(): JsonObject {
 }
 
 function entrySchema(kind: Kind): JsonObject {
-  const types = typesOf(kind);
-  const nameKeys = Object.keys(types).filter((key) => (kind.otherKeys[key] ?? key) === "name");
+  const nameKeys = Object.keys(kind.fields).filter((key) => (kind.otherKeys[key] ?? key) === "name");
   const consumers = kind === CONSUMERS ? {} : { [CONSUMERS.listKey]: listOf(reference(CONSUMERS.id)) };
   return {
-    ...closedObject({ ...propertiesOf(kind, types, ""), ...consumers }),
+    ...closedObject({ ...propertiesOf(kind, kind.fields, ""), ...consumers }),
     anyOf: nameKeys.map((key) => ({ required: [key] })),
   };
 }

@@ -19,9 +19,9 @@ export interface Kind {
   prefix: string;
   /** The settings that a file decides, which its name is not among. */
   settings: readonly Setting[];
-  /** The keys of an entry. */
+  /** The keys that an entry may have, but for its consumers. */
   fields: Readonly<Record<string, ValueType>>;
-  /** Keys that the client libraries have for some of them. */
+  /** Those of them that are the client libraries' names for others. */
   otherKeys: Readonly<Record<string, string>>;
   /** What an entry with the settings `given` has unless it says otherwise, on top of the server's defaults. */
   defaults: (name: string, given: JsonObject) => JsonObject;
@@ -37,7 +37,11 @@ export interface Identity {
 /** A pause is a state rather than a setting, and servers refuse to store a preferred leader. */
 const NOT_SETTINGS = ["name", "durable_name", "pause_until", "placement.preferred"];
 
-function describedBy(schema: Schema, name: ValueType): Pick<Kind, "schema" | "settings" | "fields"> {
+function describedBy(
+  schema: Schema,
+  name: ValueType,
+  otherKeys: Kind["otherKeys"] = {},
+): Pick<Kind, "schema" | "settings" | "fields" | "otherKeys"> {
   const settings = schema.settings.filter(({ key }) => !NOT_SETTINGS.includes(key));
   const fields: Record<string, ValueType> = { name };
   const groups: Record<string, Record<string, ValueType>> = {};
@@ -45,7 +49,10 @@ function describedBy(schema: Schema, name: ValueType): Pick<Kind, "schema" | "se
     const [outer = "", inner] = key.split(".");
     fields[outer] = inner ? objectOf(Object.assign((groups[outer] ??= {}), { [inner]: type })) : type;
   }
-  return { schema, settings, fields };
+  // A stream may keep more of a subject than the client libraries let a bucket keep of a key.
+  for (const [other, key] of Object.entries(otherKeys))
+    fields[other] = other === "history" ? HISTORY : (fields[key] as ValueType);
+  return { schema, settings, fields, otherKeys };
 }
 
 function bucketDefaults({ baseOf }: BucketKind): Kind["defaults"] {
@@ -57,63 +64,52 @@ function bucketDefaults({ baseOf }: BucketKind): Kind["defaults"] {
 }
 
 const NAME = textType("NAME", checkName);
-const BUCKET_SETTINGS = describedBy(STREAM, textType("BUCKET", checkBucket));
+const BUCKET = textType("BUCKET", checkBucket);
+const BUCKET_KEYS = { bucket: "name", ttl: "max_age" };
 
 const STREAMS: Kind = {
-  ...describedBy(STREAM, NAME),
   id: "stream",
   noun: "stream",
   listKey: "streams",
   prefix: "",
-  otherKeys: {},
   defaults: () => ({}),
+  ...describedBy(STREAM, NAME),
 };
 
 const KV: Kind = {
-  ...BUCKET_SETTINGS,
   id: "kv",
   noun: "KV bucket",
   listKey: "kv",
   prefix: KV_BUCKETS.prefix,
-  fields: { ...BUCKET_SETTINGS.fields, history: HISTORY },
-  otherKeys: {
-    bucket: "name",
+  defaults: bucketDefaults(KV_BUCKETS),
+  ...describedBy(STREAM, BUCKET, {
+    ...BUCKET_KEYS,
     history: "max_msgs_per_subject",
-    ttl: "max_age",
     max_value_size: "max_msg_size",
     limit_marker_ttl: "subject_delete_marker_ttl",
-  },
-  defaults: bucketDefaults(KV_BUCKETS),
+  }),
 };
 
 const OBJECTS: Kind = {
-  ...BUCKET_SETTINGS,
   id: "object",
   noun: "object store",
   listKey: "objects",
   prefix: OBJECT_BUCKETS.prefix,
-  otherKeys: { bucket: "name", ttl: "max_age" },
   defaults: bucketDefaults(OBJECT_BUCKETS),
+  ...describedBy(STREAM, BUCKET, BUCKET_KEYS),
 };
 
 export const CONSUMERS: Kind = {
-  ...describedBy(CONSUMER, NAME),
   id: "consumer",
   noun: "consumer",
   listKey: "consumers",
   prefix: "",
-  otherKeys: { durable_name: "name" },
   defaults: () => ({}),
+  ...describedBy(CONSUMER, NAME, { durable_name: "name" }),
 };
 
 /** The lists at the top of a file. Each of their entries is a stream to the server. */
 export const STREAM_KINDS = [STREAMS, KV, OBJECTS];
-
-/** The type of each key that an entry may have, but for its consumers. */
-export function typesOf({ fields, otherKeys }: Kind): Record<string, ValueType> {
-  const others = Object.entries(otherKeys).map(([other, key]) => [other, fields[key]]);
-  return { ...(Object.fromEntries(others) as Record<string, ValueType>), ...fields };
-}
 
 /** Undefined for a stream that belongs to the server. */
 export function identifyStream(stream: string): Identity | undefined {

@@ -1,11 +1,9 @@
 // The order of actions in which a server refuses none for the sake of another, and deletions come as late as they can.
 import type { JsonObject } from "../../values/json.js";
-import { readPath } from "../config/json.js";
-import { type Account, originsOf } from "./account.js";
-import { subjectsOf } from "./conflicts.js";
+import type { Account } from "./account.js";
+import { limitOn, limitsExceeded, originsOf, subjectsOf } from "./config.js";
 import { CONSUMERS } from "./kinds.js";
 import type { Action } from "./plan.js";
-import { limitsExceeded } from "./rules.js";
 import { SubjectIndex } from "./subject-index.js";
 
 export interface Step {
@@ -53,7 +51,7 @@ function fitToLimits(action: Action, account: Account, future: Configs): Step[] 
     account.streams.get(action.stream)?.consumers.items.find(({ name }) => name === action.name) ?? {};
   const keys = limitsExceeded(config ?? {}, stream);
   if (keys.length === 0) return [];
-  const lowered = Object.fromEntries(keys.map((key) => [key, readPath(stream, `consumer_limits.${key}`)]));
+  const lowered = Object.fromEntries(keys.map((key) => [key, limitOn(key, stream)]));
   return [{ action, interim: { config: { ...config, ...lowered }, deed: `lowered ${keys.join(" and ")}` } }];
 }
 

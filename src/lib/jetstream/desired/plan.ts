@@ -13,12 +13,12 @@ import {
   consumerSurroundings,
   gapsIn,
   IN_FLIGHT,
-  mirroredBy,
-  originsOf,
+  type LiveStream,
   surveyAccount,
 } from "./account.js";
 import { compare, type Comparison } from "./compare.js";
-import { assertConsumersFit, assertSubjectsAreFree } from "./conflicts.js";
+import { LIMITED_KEYS, limitOn, mirroredBy, originsOf } from "./config.js";
+import { assertConsumersFit, assertNoLoops, assertSubjectsAreFree } from "./conflicts.js";
 import {
   lossOfDeletingConsumer,
   lossOfDeletingStream,
@@ -99,6 +99,16 @@ function deletionOf(identity: Identity | undefined, dataLoss: string): Action[] 
   return identity ? [{ ...identity, verb: "delete", changes: [], dataLoss }] : [];
 }
 
+function mayBeTakenForZero({ changes, config }: Target, { consumers }: LiveStream): boolean {
+  const unlimited = LIMITED_KEYS.filter((key) => !(Number(limitOn(key, config)) > 0));
+  return (
+    changes.some(({ setting }) => setting.key.startsWith("consumer_limits.")) &&
+    consumers.items.some((consumer) =>
+      unlimited.some((key) => Number(consumer.config[key] ?? 0) > Number(limitOn(key, config) ?? 0)),
+    )
+  );
+}
+
 class Planner {
   private readonly targets = new Map<string, Target>();
   /** The configuration of each stream that there will be. */
@@ -138,6 +148,7 @@ class Planner {
       ...(await this.planConsumers(target)),
     ]);
     assertSubjectsAreFree([...targets.values()], future);
+    assertNoLoops([...targets.values()], future);
     const stages = inStages([...planned.flat(), ...deletions], account, future);
     const actions = stages.flat().flatMap(({ action, interim }) => (interim ? [] : action));
     return { actions, stages, unchanged: this.unchanged, warnings: this.warnings };
@@ -156,6 +167,11 @@ class Planner {
     for (const warning of outcome.schema.warnings?.(outcome, this.options.inboxPrefix ?? "_INBOX") ?? [])
       this.warn(entry, warning);
     const live = this.account.streams.get(entry.stream);
+    if (live && !this.has("2.15") && mayBeTakenForZero(target, live))
+      this.warn(
+        entry,
+        "a server before 2.15 may refuse this, as it holds the consumers to 0 where consumer_limits has no limit",
+      );
     if (live)
       action.dataLoss = await lossOfUpdatingStream(new Stream(this.api, entry.stream), live, action.changes);
     return [action];
@@ -207,13 +223,14 @@ class Planner {
     const { current, parent = {} } = surroundings;
     const refusal = await this.refusalOf(target);
     if (!refusal) {
-      const around = {
-        current: current && new Draft(kind.schema, current).toRequest(),
+      const present = current && new Draft(kind.schema, current).toRequest();
+      const broken = brokenRule(kind.schema.noun, {
+        config,
+        current: present,
         parent,
         related,
         has: this.has,
-      };
-      const broken = brokenRule(kind.schema.noun, config, around);
+      });
       if (broken)
         throw usageError(`${entry.placeOf(broken.key)}: ${titleOf(entry)}: ${broken.key} ${broken.problem}`);
       about(`${entry.placeOf()}: ${titleOf(entry)}`, () => settle(draft, surroundings));

@@ -4,15 +4,7 @@ import { about, usageError } from "../../values/errors.js";
 import type { JsonObject } from "../../values/json.js";
 import { withoutServerMetadata } from "../config/json.js";
 import { TEXT, unknownKey, type ValueType } from "../config/value-types.js";
-import {
-  CONSUMERS,
-  type Identity,
-  identifyStream,
-  type Kind,
-  STREAM_KINDS,
-  titleOf,
-  typesOf,
-} from "./kinds.js";
+import { CONSUMERS, type Identity, identifyStream, type Kind, STREAM_KINDS, titleOf } from "./kinds.js";
 import { expandVariables } from "./variables.js";
 import { type Field, isNull, type Node, textOf, YamlFile } from "./yaml-file.js";
 
@@ -99,14 +91,16 @@ class Reader {
   }
 
   private entry(node: Node, kind: Kind, parent?: string): Entry {
-    const types = typesOf(kind);
     const fields = this.fields(node, `each ${kind.noun}`);
-    this.assertKnown(fields, [...Object.keys(types), ...(kind === CONSUMERS ? [] : [CONSUMERS.listKey])]);
+    this.assertKnown(fields, [
+      ...Object.keys(kind.fields),
+      ...(kind === CONSUMERS ? [] : [CONSUMERS.listKey]),
+    ]);
 
     const values: JsonObject = {};
     const places = new Map<string | undefined, string>();
     for (const [typed, { key: keyNode, value: valueNode }] of fields) {
-      const [key, type] = [kind.otherKeys[typed] ?? typed, types[typed]];
+      const [key, type] = [kind.otherKeys[typed] ?? typed, kind.fields[typed]];
       if (!type || isNull(valueNode)) continue;
       const value = this.value(valueNode, type, typed);
       if (key in values && values[key] !== value)

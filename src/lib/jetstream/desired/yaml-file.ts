@@ -4,7 +4,7 @@ import { formatInt } from "../../values/integer.js";
 import { MAX_JSON_DEPTH } from "../../values/json.js";
 
 /** Aliases can make a small file stand for more than would fit in memory. */
-const MAX_VALUES = 2_000_000;
+const MAX_VALUES = 1_000_000;
 const MAX_CHARACTERS = 64_000_000;
 
 export type Node = yaml.Scalar | yaml.YAMLMap | yaml.YAMLSeq;
@@ -57,30 +57,39 @@ export class YamlFile {
   }
 
   /** Undefined if it is no object. Its own keys beat those that `<<` merges in, and of these the first wins. */
-  fieldsOf(node: Node, depth = 0): Map<string, Field> | undefined {
+  fieldsOf(node: Node): Map<string, Field> | undefined {
     if (!yaml.isMap(node)) return undefined;
-    if (depth > MAX_JSON_DEPTH) throw this.error(node, `merges nested deeper than ${MAX_JSON_DEPTH} levels`);
     const fields = new Map<string, Field>();
-    const merged: Node[] = [];
-    for (const pair of node.items) {
-      const key = this.resolve(pair.key, node);
-      const value = this.resolve(pair.value, key);
-      if (!yaml.isScalar(key)) throw this.error(key, "a key must be text");
-      const name = textOf(key);
-      if (name === "<<" && key.type === "PLAIN") merged.push(...(this.itemsOf(value) ?? [value]));
-      else if (fields.has(name)) throw this.error(key, `the key "${name}" is there twice`);
-      else fields.set(name, { key, value });
-    }
-    for (const other of merged) {
-      const inherited = this.fieldsOf(other, depth + 1);
-      if (!inherited) throw this.error(other, "<< merges only objects");
-      for (const [name, field] of inherited) if (!fields.has(name)) fields.set(name, field);
+    const seen = new Set<Node>();
+    const waiting: Node[] = [node];
+    for (let next; (next = waiting.pop());) {
+      if (seen.has(next)) continue;
+      seen.add(next);
+      if (!yaml.isMap(next)) throw this.error(next, "<< merges only objects");
+      const { own, merged } = this.partsOf(next);
+      for (const [name, field] of own) if (!fields.has(name)) fields.set(name, field);
+      for (const other of merged.reverse()) waiting.push(other);
     }
     return fields;
   }
 
   error(node: Pick<Node, "range">, message: string, hint?: string): NatsopsError {
     return usageError(`${this.placeOf(node)}: ${message}`, hint);
+  }
+
+  private partsOf(map: yaml.YAMLMap): { own: Map<string, Field>; merged: Node[] } {
+    const own = new Map<string, Field>();
+    const merged: Node[][] = [];
+    for (const pair of map.items) {
+      const key = this.resolve(pair.key, map);
+      const value = this.resolve(pair.value, key);
+      if (!yaml.isScalar(key)) throw this.error(key, "a key must be text");
+      const name = textOf(key);
+      if (name === "<<" && key.type === "PLAIN") merged.push(this.itemsOf(value) ?? [value]);
+      else if (own.has(name)) throw this.error(key, `the key "${name}" is there twice`);
+      else own.set(name, { key, value });
+    }
+    return { own, merged: merged.flat() };
   }
 
   private placeAt(offset: number): string {
