@@ -1,7 +1,7 @@
 import { existsSync, readFileSync } from "node:fs";
 import { describe, expect, it } from "vitest";
 import { stringify } from "yaml";
-import { fails, nats, ok } from "../../support/cli.js";
+import { fails, nats, ok, startNats } from "../../support/cli.js";
 import { SAVED_AS, tempFile, tempPath } from "../../support/files.js";
 import { sharedAccounts, userAt } from "../../support/jetstream.js";
 import { relay } from "../../support/listeners.js";
@@ -326,11 +326,13 @@ describe.concurrent("apply", () => {
   });
 });
 
-async function relayed(user, onSent, onReceived) {
+async function relayed(user, onSent, onReceived?) {
   const { port } = new URL(user.url);
-  const url = user.url.replace(port, (await relay(port, onSent, onReceived)).port);
-  return (line) => nats(`-s ${url} ${line}`);
+  return user.url.replace(port, (await relay(port, onSent, onReceived)).port);
 }
+
+const manyStreams = (length) =>
+  fileOf(...Array.from({ length }, (_, n) => ({ name: `S${n}`, storage: "memory" })));
 
 it("keeps what only a newer server knows, and a consumer's pause", async () => {
   const user = await newUser();
@@ -343,15 +345,15 @@ it("keeps what only a newer server knows, and a consumer's pause", async () => {
     (text) =>
       text.replaceAll('"description"', '"from_future"').replaceAll('"filter_subject"', '"of_the_future_"'),
   );
-  expect((await ok(newer("export"))).stderr).toContain("stream S: from_future is left out");
+  expect((await ok(nats(`-s ${newer} export`))).stderr).toContain("stream S: from_future is left out");
   const file = fileOf({
     ...S,
     max_msgs: 1,
     sources: [{ name: "A" }, { name: "B" }],
     consumers: [{ ...C, max_deliver: 2 }],
   });
-  await ok(newer(`apply ${file} -f`));
-  await ok(newer(`plan ${file} --exit-code`));
+  await ok(nats(`-s ${newer} apply ${file} -f`));
+  await ok(nats(`-s ${newer} plan ${file} --exit-code`));
   expect(await user.config("S")).toMatchObject({
     description: "precious",
     max_msgs: 1,
@@ -368,10 +370,23 @@ it("500 streams are created side by side, 16 at most", async () => {
     (text) => void (most = Math.max(most, (inFlight += text.split("STREAM.CREATE").length - 1))),
     (text) => ((inFlight -= text.split("stream_create_response").length - 1), text),
   );
-  const file = fileOf(...Array.from({ length: 500 }, (_, n) => ({ name: `S${n}`, storage: "memory" })));
-  await ok(counting(`apply ${file} -f`));
+  const file = manyStreams(500);
+  await ok(nats(`-s ${counting} apply ${file} -f`));
   expect(most).toBe(16);
   expect((await ok(user.nats(`plan ${file} --prune`))).stdout).toBe("No changes: 500 unchanged\n");
+});
+
+it("after Ctrl-C, apply finishes what is under way and counts it", async () => {
+  const user = await newUser();
+  let interrupt = () => applying.child.kill("SIGINT");
+  const url = await relayed(user, (text) => {
+    if (!text.includes("STREAM.CREATE")) return;
+    interrupt();
+    interrupt = () => true;
+  });
+  const applying = startNats(`-s ${url} apply ${manyStreams(200)} -f`);
+  const result = await fails(applying.ended, 1, /interrupted\nMade \d+ of 200 changes/);
+  expect(deeds(result)).toHaveLength((await names(user)).length);
 });
 
 it.skipIf(!OLD_SERVER)("a server that is too old for one setting gets none", async () => {

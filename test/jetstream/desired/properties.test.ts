@@ -23,7 +23,7 @@ async function accountOf(user) {
   // It is never pruned, and so keeps the server from removing the account's directory under the next stream.
   await user.addStream("$MQTT_msgs");
   const api = new JetStream(user.connection);
-  const plan = (text) => planAccount(api, read(text), { prune: true });
+  const plan = async (text) => planAccount(api, read(text), { prune: true });
   const apply = async (planned) => assertFinished(planned, await applyPlan(api, planned));
   return {
     plan,
@@ -53,7 +53,10 @@ const REVISIONS = [
   ([last, ...rest], { consumers }) => (last ? [{ ...last, consumers }, ...rest] : []),
   ([last, ...rest], { consumers: { C } }) =>
     last ? [{ ...last, consumers: { C: { ...C, ...last.consumers.C, description: "new" } } }, ...rest] : [],
-  (assets, added) => [{ ...added, consumers: {} }, ...assets.slice(0, 2)],
+  (assets, added) => [
+    { ...added, consumers: {} },
+    ...assets.filter(({ name }) => name !== added.name).slice(0, 1),
+  ],
 ];
 
 describe.each([

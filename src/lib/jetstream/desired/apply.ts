@@ -14,7 +14,8 @@ import { IN_FLIGHT } from "./account.js";
 import { compare } from "./compare.js";
 import { CONSUMERS, titleOf } from "./kinds.js";
 import type { Step } from "./order.js";
-import type { Action, Plan, Target } from "./plan.js";
+import type { Action, Plan } from "./plan.js";
+import { locate, type Target } from "./target.js";
 
 /** Limits of the server's, which an account cannot see, may lower the defaults of these. */
 const LEFT_TO_SERVER = ["duplicate_window", "max_ack_pending"];
@@ -131,7 +132,7 @@ async function configure(asset: Asset, target: Target): Promise<string[]> {
 
   return compare(entry, { ...surroundings, current: config }).changes.map(
     ({ setting, from }) =>
-      `${entry.placeOf()}: ${titleOf(entry)}: the server chose ${setting.key}: ${formatValue(setting, from)}, which will show as drift until the file says so`,
+      `${locate(target)}: the server chose ${setting.key}: ${formatValue(setting, from)}, which will show as drift until the file says so`,
   );
 }
 

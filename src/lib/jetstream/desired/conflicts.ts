@@ -3,18 +3,13 @@ import { type NatsopsError, usageError } from "../../values/errors.js";
 import type { JsonObject } from "../../values/json.js";
 import { count } from "../../values/words.js";
 import { captures, limitsExceeded, sourcesOf, subjectsOf } from "./config.js";
-import { titleOf } from "./kinds.js";
-import type { Target } from "./plan.js";
 import { SubjectIndex } from "./subject-index.js";
+import { isChanging, locate, type Target } from "./target.js";
 
 const UNDECLARED = "Declare it too, or delete it with --prune.";
 
-function conflict({ entry }: Target, key: string, problem: string, hint?: string): NatsopsError {
-  return usageError(`${entry.placeOf(key)}: ${titleOf(entry)}: ${problem}`, hint);
-}
-
-function changes(target: Target, key: string): boolean {
-  return target.changes.some(({ setting }) => setting.key === key);
+function conflict(target: Target, key: string, problem: string, hint?: string): NatsopsError {
+  return usageError(`${locate(target, key)}: ${problem}`, hint);
 }
 
 /** Streams may source each other only if filters keep a message from coming back. */
@@ -27,7 +22,7 @@ export function assertNoLoops(targets: readonly Target[], future: ReadonlyMap<st
       )
       .map(({ name }) => name);
   for (const target of targets) {
-    const key = ["mirror", "sources"].find((each) => changes(target, each));
+    const key = ["mirror", "sources"].find((each) => isChanging(target, each));
     if (!key) continue;
     const upstream = new Set(feeding(target.config));
     for (const name of upstream) for (const further of feeding(future.get(name))) upstream.add(further);
@@ -42,7 +37,7 @@ export function assertSubjectsAreFree(
   future: ReadonlyMap<string, JsonObject>,
 ): void {
   const index = SubjectIndex.of([...future].map(([name, config]) => [name, subjectsOf(config)]));
-  for (const target of targets.filter((each) => changes(each, "subjects"))) {
+  for (const target of targets.filter((each) => isChanging(each, "subjects"))) {
     for (const subject of subjectsOf(target.config)) {
       const rival = index.overlapping(subject).find(({ stream }) => stream !== target.entry.stream);
       if (!rival) continue;
@@ -76,7 +71,7 @@ export function assertConsumersFit(
     for (const key of limitsExceeded(config, stream.config)) {
       const consumer = declared.find(({ entry }) => entry.name === name);
       const limit = `consumer_limits.${key}`;
-      if (!changes(stream, limit) && !consumer?.changes.length) continue;
+      if (!isChanging(stream, limit) && !consumer?.changes.length) continue;
       throw consumer
         ? conflict(consumer, key, `${key} is above the stream's ${limit}`)
         : conflict(

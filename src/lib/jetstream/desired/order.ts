@@ -1,7 +1,7 @@
 // The order of actions in which a server refuses none for the sake of another, and deletions come as late as they can.
 import type { JsonObject } from "../../values/json.js";
 import type { Account } from "./account.js";
-import { limitOn, limitsExceeded, originsOf, subjectsOf } from "./config.js";
+import { exceeds, limitOn, limitsExceeded, originsOf, subjectsOf } from "./config.js";
 import { CONSUMERS } from "./kinds.js";
 import type { Action } from "./plan.js";
 import { SubjectIndex } from "./subject-index.js";
@@ -24,20 +24,25 @@ export function inStages(actions: readonly Action[], account: Account, future: C
     consumers.filter(({ verb }) => verb === wanted),
   ) as [Action[], Action[], Action[]];
 
-  // Elsewhere the old consumer goes last, as it may be all that keeps the messages for the new one.
-  const isInTheWay = ({ stream }: Action): boolean => {
-    const { retention, max_consumers: most } = future.get(stream) ?? {};
-    if (retention === "workqueue" || most === undefined) return retention === "workqueue";
+  // A new consumer comes before an old one lets go, which may be all that keeps its messages. But a work queue
+  // has no room for two with the same filter.
+  const isOnWorkQueue = ({ stream }: Action): boolean => future.get(stream)?.retention === "workqueue";
+  const isOnFullStream = ({ stream }: Action): boolean => {
+    const most = future.get(stream)?.max_consumers;
     const present = account.streams.get(stream)?.state.consumer_count ?? 0;
-    return present + creations.filter((each) => each.stream === stream).length > Number(most);
+    return (
+      most !== undefined && exceeds(present + creations.filter((each) => each.stream === stream).length, most)
+    );
   };
+  const isInTheWay = (action: Action): boolean => isOnWorkQueue(action) || isOnFullStream(action);
 
   return [
     [...updates, ...deletions].flatMap((action) => fitToLimits(action, account, future)),
     ...streamStages(streams, account),
     stepsOf(deletions.filter(isInTheWay)),
-    stepsOf(updates),
+    stepsOf(updates.filter(isOnWorkQueue)),
     stepsOf(creations),
+    stepsOf(updates.filter((action) => !isOnWorkQueue(action))),
     stepsOf(deletions.filter((action) => !isInTheWay(action))),
     stepsOf(streams.filter(({ verb }) => verb === "delete")),
   ].filter((stage) => stage.length > 0);

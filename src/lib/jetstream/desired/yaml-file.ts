@@ -119,7 +119,9 @@ export class YamlFile {
   private linkAliases(document: yaml.Document): void {
     const anchors = new Map<string, Node>();
     yaml.visit(document, {
-      Value: (_key, node) => void (node.anchor && anchors.set(node.anchor, node)),
+      Value: (_key, node) => {
+        if (node.anchor) anchors.set(node.anchor, node);
+      },
       Alias: (_key, alias) => {
         const target = anchors.get(alias.source);
         if (!target)
