@@ -74,6 +74,11 @@ export async function cancelMove<Info extends AssetInfo>(asset: Asset<Info>): Pr
   return awaitMove(asset, ({ desired }) => !desired);
 }
 
+/** Returns once it has a leader, and as many replicas as it has just been given. */
+export function awaitReplicas<Info extends AssetInfo>(asset: Asset<Info>, replicas: number): Promise<Info> {
+  return awaitMove(asset, (cluster) => !cluster.desired && peersOf(cluster).length === replicas);
+}
+
 export interface Move {
   name: string;
   from: string;

@@ -14,7 +14,7 @@ const fileOf = (...streams) => tempFile("state.yaml", stringify({ streams }));
 const S = { name: "S", subjects: ["S.>"] };
 const C = { name: "C", ack_policy: "explicit" };
 const names = async (user) => (await user.api("STREAM.NAMES")).streams ?? [];
-const deeds = ({ stdout }) => stdout.match(/^(Prepared|Created|Updated|Deleted) .*/gm);
+const deeds = ({ stdout }) => stdout.match(/^(Meanwhile,|Created|Updated|Deleted) .*/gm);
 
 /** Applies a file, and proves that nothing is left to do. */
 async function converge(user, file, flags = "") {
@@ -234,6 +234,22 @@ describe.concurrent("apply", () => {
     expect([await names(user), (await user.info("A")).state.messages]).toEqual([["A", "B", "NEW"], 1]);
   });
 
+  it("gives a subject back if the stream that was to get it fails", async () => {
+    const user = await newUser();
+    await user.addStream("OLD");
+    const file = fileOf({ name: "NEW", subjects: ["OLD.>"], num_replicas: 3 });
+    const result = await fails(
+      user.nats(`apply ${file} -f --prune --allow-data-loss`),
+      1,
+      "cannot create stream NEW",
+    );
+    expect(deeds(result)).toEqual([
+      "Meanwhile, stream OLD gave up OLD.>",
+      "Meanwhile, stream OLD took back OLD.>",
+    ]);
+    expect((await user.config("OLD")).subjects).toEqual(["OLD.>"]);
+  });
+
   it("replaces a consumer in the order that its stream needs", async () => {
     const user = await newUser();
     const kinds = { I: { retention: "interest" }, W: { retention: "workqueue" }, M: { max_consumers: 1 } };
@@ -399,11 +415,17 @@ it.skipIf(!OLD_SERVER)("a server that is too old for one setting gets none", asy
   expect(await names(user)).toEqual([]);
 });
 
-it("in a cluster, nothing is pruned or saved while a stream is offline", async () => {
+it("in a cluster, it scales a stream, and prunes or saves nothing while one is offline", async () => {
   const { servers, url } = await sandbox({ nodes: 3 });
   const first = await userAt(url);
   const replicated = { ...S, num_replicas: 3, consumers: [C] };
-  await converge(first, fileOf(replicated, { name: "LONE" }));
+  await first.addStream("S");
+  await fails(
+    first.nats(`plan ${fileOf({ ...replicated, placement: { cluster: "c1" } })}`),
+    2,
+    "apply one first",
+  );
+  await ok(first.nats(`apply ${fileOf(replicated, { name: "LONE" })} -f`));
   const { leader } = (await first.info("LONE")).cluster;
   const user = await userAt(servers.find(({ name }) => name !== leader).url());
   process.kill(servers.find(({ name }) => name === leader).pid, "SIGTERM");

@@ -9,13 +9,14 @@ import { Draft } from "../config/draft.js";
 import { isSame } from "../config/json.js";
 import { assertKept, formatValue } from "../config/plan.js";
 import { Consumer } from "../consumer.js";
+import { awaitReplicas } from "../leaders.js";
 import { Stream } from "../stream.js";
 import { IN_FLIGHT } from "./account.js";
 import { compare } from "./compare.js";
 import { CONSUMERS, titleOf } from "./kinds.js";
-import type { Step } from "./order.js";
+import { restorations, type Step } from "./order.js";
 import type { Action, Plan } from "./plan.js";
-import { locate, type Target } from "./target.js";
+import { isChanging, locate, type Target } from "./target.js";
 
 /** Limits of the server's, which an account cannot see, may lower the defaults of these. */
 const LEFT_TO_SERVER = ["duplicate_window", "max_ack_pending"];
@@ -94,20 +95,30 @@ export async function applyPlan(
 ): Promise<Result> {
   assertFeasible(plan);
   const result: Result = { done: new Set(), failed: new Map(), warnings: [] };
+  const taken: Step[] = [];
+  async function attempt(step: Step, onFailure: (error: unknown) => void): Promise<void> {
+    try {
+      result.warnings.push(...(await take(api, step)));
+    } catch (error) {
+      return onFailure(error);
+    }
+    taken.push(step);
+    if (!step.interim) result.done.add(step.action);
+    await onStep?.(step);
+  }
+
   const limit = pLimit(IN_FLIGHT);
   for (const stage of plan.stages) {
     await limit.map(stage, async (step) => {
       if (result.failed.size > 0 || signal?.aborted) return;
-      try {
-        result.warnings.push(...(await take(api, step)));
-      } catch (error) {
-        result.failed.set(step.action, error);
-        return;
-      }
-      if (!step.interim) result.done.add(step.action);
-      await onStep?.(step);
+      await attempt(step, (error) => result.failed.set(step.action, error));
     });
   }
+  await limit.map(restorations(taken, result.done), (step) =>
+    attempt(step, (error) =>
+      result.warnings.push(`${titleOf(step.action)} did not get its subjects back: ${reasonOf(error)}`),
+    ),
+  );
   return result;
 }
 
@@ -130,10 +141,16 @@ async function configure(asset: Asset, target: Target): Promise<string[]> {
   const { config } = created && isSame(initial, request) ? created : await asset.update(request);
   assertKept(draft, config, `${titleOf(entry)} was ${surroundings.current ? "updated" : "created"}`);
 
-  return compare(entry, { ...surroundings, current: config }).changes.map(
+  const warnings = compare(entry, { ...surroundings, current: config }).changes.map(
     ({ setting, from }) =>
       `${locate(target)}: the server chose ${setting.key}: ${formatValue(setting, from)}, which will show as drift until the file says so`,
   );
+  // Until its peers are there, a stream refuses changes to its consumers. A large one may take longer than we wait.
+  if (entry.kind !== CONSUMERS && !created && isChanging(target, "num_replicas"))
+    await awaitReplicas(asset, Number(config.num_replicas)).catch((error: unknown) =>
+      warnings.push(reasonOf(error)),
+    );
+  return warnings;
 }
 
 function requestOf({ draft, config, surroundings }: Target): JsonObject {

@@ -1,11 +1,12 @@
 // What an entry means, defaults included, and how that differs from what a server has.
-import { isObject, type JsonObject } from "../../values/json.js";
+import { isObject, type JsonObject, stringifyJson } from "../../values/json.js";
 import { parseTime } from "../../values/time.js";
 import { Draft } from "../config/draft.js";
 import { isSame, isZero, readPath } from "../config/json.js";
 import { type Change, differences, outcomeOf } from "../config/plan.js";
 import type { Surroundings } from "../config/setting.js";
 import { TIME, type ValueType } from "../config/value-types.js";
+import { mirroredBy } from "./config.js";
 import { CONSUMERS, type Identity } from "./kinds.js";
 
 export type Declaration = Identity & { given: JsonObject };
@@ -36,16 +37,12 @@ export function knownPart(type: ValueType, value: unknown): unknown {
 /** `wanted`, but as the server has it wherever that is the same, and so with the keys of newer servers. */
 function inServersWords(type: ValueType, wanted: unknown, present: unknown): unknown {
   const { shape } = type;
-  if (
-    shape.is === "list" &&
-    shape.item.shape.is === "object" &&
-    Array.isArray(wanted) &&
-    Array.isArray(present)
-  )
-    return wanted.map(
-      (item): unknown => present.find((each) => isSame(item, knownPart(shape.item, each))) ?? item,
-    );
-  return isSame(wanted, knownPart(type, present), type.zero) ? present : wanted;
+  if (isSame(wanted, knownPart(type, present), type.zero)) return present;
+  if (shape.is !== "list" || !Array.isArray(wanted) || !Array.isArray(present)) return wanted;
+  const known = new Map(
+    present.map((item): [string, unknown] => [stringifyJson(knownPart(shape.item, item)), item]),
+  );
+  return wanted.map((item): unknown => known.get(stringifyJson(item)) ?? item);
 }
 
 /** Every setting is as given, or at its default. All else stays as it is on the server. */
@@ -57,9 +54,9 @@ export function draftOf(
   draft.rename(kind === CONSUMERS ? name : stream, kind === CONSUMERS);
   const defaults = kind.defaults(name, given);
   // A server copies this from the origin at each update, and lets it go stale in between.
-  if (given.mirror && parent) defaults.mirror_direct = current?.mirror_direct;
+  if (mirroredBy(given) && (parent ?? current)) defaults.mirror_direct = current?.mirror_direct;
   for (const { key, type } of kind.settings) {
-    const written = knownPart(type, readPath(given, key));
+    const written = readPath(given, key);
     const value = inServersWords(type, written ?? defaults[key], draft.get(key));
     if (isZero(written, type.zero)) draft.fill(key, value);
     else draft.set(key, value);

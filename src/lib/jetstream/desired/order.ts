@@ -6,10 +6,12 @@ import { CONSUMERS } from "./kinds.js";
 import type { Action } from "./plan.js";
 import { SubjectIndex } from "./subject-index.js";
 
+const IDLE_PREFIX = "_NATSOPS.IDLE.";
+
 export interface Step {
   action: Action;
   /** Not the action itself, but an update on the way there that makes room for another. */
-  interim?: { config: JsonObject; deed: string };
+  interim?: { config: JsonObject; deed: string; released?: string[] };
 }
 
 type Configs = ReadonlyMap<string, JsonObject>;
@@ -77,45 +79,53 @@ function generationsOf(actions: readonly Action[]): Action[][] {
 
 /** A subject that moves is given up just before it is taken, since nothing stores its messages in between. */
 function streamStages(actions: readonly Action[], account: Account): Step[][] {
+  const configOf = ({ stream }: Action): JsonObject => account.streams.get(stream)?.config ?? {};
   const pending = new Map(actions.map((action) => [action.stream, action]));
-  const held = new Map(
-    [...pending.keys()].map((name) => [name, subjectsOf(account.streams.get(name)?.config)]),
-  );
-  const index = SubjectIndex.of(held);
+  const index = SubjectIndex.of(actions.map((action) => [action.stream, subjectsOf(configOf(action))]));
+  const givenUp = new Set<string>();
 
   return generationsOf(actions.filter(({ verb }) => verb !== "delete")).flatMap((generation) => {
-    const takers = new Set<Action>();
-    const givers = new Map<Action, string[]>();
+    const [givers, takers] = [new Set<Action>(), new Set<Action>()];
     for (const taker of generation) {
-      for (const { stream, subject } of subjectsOf(taker.target?.config).flatMap((each) =>
-        index.overlapping(each),
-      )) {
-        const [giver, subjects = []] = [pending.get(stream), held.get(stream)];
+      const claims = subjectsOf(taker.target?.config).flatMap((subject) => index.overlapping(subject));
+      for (const { stream, subject } of claims) {
+        const giver = pending.get(stream);
         if (!giver || giver === taker) continue;
+        givers.add(giver);
         takers.add(taker);
-        if (!subjects.includes(subject)) continue;
-        held.set(
-          stream,
-          subjects.filter((each) => each !== subject),
-        );
-        givers.set(giver, [...(givers.get(giver) ?? []), subject]);
+        givenUp.add(subject);
       }
     }
     for (const { stream } of generation) pending.delete(stream);
-
-    const releases = [...givers].map(([action, released]): Step => {
-      const kept = held.get(action.stream) ?? [];
-      const config = {
-        ...account.streams.get(action.stream)?.config,
-        subjects: kept.length > 0 ? kept : [idleSubject(action)],
-      };
-      return { action, interim: { config, deed: `gave up ${released.join(", ")}` } };
-    });
-    return [releases, stepsOf([...takers]), stepsOf(generation.filter((action) => !takers.has(action)))];
+    const isUrgent = (action: Action): boolean => takers.has(action) || givers.has(action);
+    return [
+      [...givers].map((giver) => release(giver, configOf(giver), (subject) => givenUp.has(subject))),
+      stepsOf(generation.filter(isUrgent)),
+      stepsOf(generation.filter((action) => !isUrgent(action))),
+    ];
   });
 }
 
-/** A stream without subjects would listen on its name, which may be another's subject. */
-function idleSubject({ stream }: Action): string {
-  return `_NATSOPS.IDLE.${stream}`;
+function release(action: Action, config: JsonObject, goes: (subject: string) => boolean): Step {
+  const released = subjectsOf(config).filter(goes);
+  const kept = subjectsOf(config).filter((subject) => !goes(subject));
+  // A stream without subjects would listen on its name, which may be another's subject.
+  const subjects = kept.length > 0 ? kept : [IDLE_PREFIX + action.stream];
+  return {
+    action,
+    interim: { config: { ...config, subjects }, deed: `gave up ${released.join(", ")}`, released },
+  };
+}
+
+/** If a run stops midway, these steps give back the subjects that were given up in vain. */
+export function restorations(taken: readonly Step[], done: ReadonlySet<Action>): Step[] {
+  const index = SubjectIndex.of([...done].map(({ stream, target }) => [stream, subjectsOf(target?.config)]));
+  const latest = new Map(taken.map(({ action, interim }) => [action, interim]));
+  return [...latest].flatMap(([action, interim]) => {
+    const free = interim?.released?.filter((subject) => index.overlapping(subject).length === 0) ?? [];
+    if (!interim || free.length === 0 || done.has(action)) return [];
+    const kept = subjectsOf(interim.config).filter((subject) => !subject.startsWith(IDLE_PREFIX));
+    const config = { ...interim.config, subjects: [...kept, ...free] };
+    return { action, interim: { config, deed: `took back ${free.join(", ")}` } };
+  });
 }

@@ -4,6 +4,7 @@ import { about, usageError } from "../../values/errors.js";
 import type { JsonObject } from "../../values/json.js";
 import { withoutServerMetadata } from "../config/json.js";
 import { TEXT, unknownKey, type ValueType } from "../config/value-types.js";
+import { knownPart } from "./compare.js";
 import { CONSUMERS, type Identity, identifyStream, type Kind, STREAM_KINDS, titleOf } from "./kinds.js";
 import { expandVariables } from "./variables.js";
 import { type Field, isNull, type Node, textOf, YamlFile } from "./yaml-file.js";
@@ -134,7 +135,10 @@ class Reader {
         const fields = this.fields(node, path);
         this.assertKnown(fields, Object.keys(shape.fields));
         const object = this.object(fields, path, (key) => shape.fields[key] as ValueType);
-        return checked(() => object);
+        return knownPart(
+          type,
+          checked(() => object),
+        );
       }
       default:
         if (isScalar(node)) return checked(() => this.scalar(node, type));

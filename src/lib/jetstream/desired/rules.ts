@@ -100,6 +100,11 @@ function lacks(stream: JsonObject, subject: unknown): boolean {
   );
 }
 
+/** What a server tells sources apart by, which is not where they start. */
+function identityOf({ name, external, filter_subject, subject_transforms }: Source): unknown {
+  return [{ name, api: external?.api, filter_subject, subject_transforms }];
+}
+
 function sourceRules(key: "mirror" | "sources"): Rule[] {
   const each = (problem: string, isBroken: (source: Source, candidate: Candidate) => unknown): Rule =>
     rule(key, problem, (candidate) =>
@@ -143,9 +148,7 @@ const STREAM_RULES: Rule[] = [
   rule("duplicate_window", "cannot be longer than max_age", ({ config }) =>
     exceeds(config.duplicate_window, config.max_age),
   ),
-  rule("subjects", "overlap each other", ({ config, has }) =>
-    anyPair(subjectsOf(config), has("2.10") ? subjectsOverlap : Object.is),
-  ),
+  rule("subjects", "overlap each other", ({ config }) => anyPair(subjectsOf(config), subjectsOverlap)),
   rule(
     "subjects",
     "overlap JetStream's API, which needs no_ack",
@@ -176,9 +179,19 @@ const STREAM_RULES: Rule[] = [
   ),
   ...excludes("mirror", "subjects", "sources", "first_seq", "subject_delete_marker_ttl"),
   ...excludes("mirror", "allow_msg_counter", "allow_atomic", "allow_batched", "allow_msg_schedules"),
+  rule(
+    "placement",
+    "cannot change together with num_replicas or retention; apply one first",
+    ({ config, current, has }) => {
+      const changes = (key: string): boolean => current !== undefined && !isSame(config[key], current[key]);
+      return changes("placement") && (changes("num_replicas") || (has("2.15") && changes("retention")));
+    },
+  ),
   ...sourceRules("mirror"),
   ...sourceRules("sources"),
-  rule("sources", "has the same source twice", ({ config }) => anyPair(sourcesOf(config), isSame)),
+  rule("sources", "has the same source twice", ({ config }) =>
+    anyPair(sourcesOf(config).map(identityOf), isSame),
+  ),
   rule("max_msg_size", "cannot be less than that of its origin", ({ config, related }) =>
     related.some((origin) => exceeds(origin.max_msg_size, config.max_msg_size)),
   ),
@@ -272,6 +285,10 @@ const CONSUMER_RULES: Rule[] = [
     related
       .flatMap(filtersOf)
       .some((other) => filtersOf(config).some((filter) => subjectsOverlap(filter, other))),
+  ),
+  before(
+    "2.10",
+    rule("opt_start_time", "rules out any update", ({ current }) => current),
   ),
   before(
     "2.10",

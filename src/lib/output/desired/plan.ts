@@ -47,7 +47,7 @@ export function* planLines({ actions, unchanged, gaps }: Plan, style?: ChalkInst
 
 export function stepLine({ action, interim }: Step): string {
   return interim
-    ? `Prepared ${titleOf(action)}: ${interim.deed}`
+    ? `Meanwhile, ${titleOf(action)} ${interim.deed}`
     : `${LOOKS[action.verb].deed} ${titleOf(action)}`;
 }
 
