@@ -4,6 +4,7 @@ import { NatsCommand } from "../lib/cli/command.js";
 import { completionScript } from "../lib/cli/completion/script.js";
 import { answer, type Shell, SHELLS } from "../lib/cli/completion/shells.js";
 import { jsonFlag, toggle } from "../lib/cli/flags.js";
+import { bytesOf } from "../lib/cli/messaging/bodies.js";
 
 export default class Completion extends NatsCommand {
   static override summary = "Print the script that completes commands, flags and names in a shell";
@@ -27,7 +28,7 @@ export default class Completion extends NatsCommand {
     const { args, flags } = await this.input(Completion);
     const shell = args.shell as Shell;
     if (flags.suggest) {
-      const { suggestions, lines } = await answer(this.config, shell, await text(process.stdin), process.env);
+      const { suggestions, lines } = await answer(this.config, shell, await text(bytesOf("-")), process.env);
       await (flags.json ? this.output.json(suggestions) : this.output.write(`${lines.join("\n")}\n`));
     } else {
       const script = await completionScript(shell, process.argv[1] ?? "", process.env);

@@ -2,12 +2,12 @@ import { Flags } from "@oclif/core";
 import { NatsCommand } from "../../lib/cli/command.js";
 import { integerFlag, jsonFlag, toggle } from "../../lib/cli/flags.js";
 import { askSecret, canAsk } from "../../lib/cli/prompts.js";
+import { openStdin } from "../../lib/cli/stdin.js";
 import { usageError } from "../../lib/values/errors.js";
 import { readText } from "../../lib/values/text-file.js";
 
 async function readPassword(): Promise<string> {
-  if (!canAsk())
-    return (await readText(() => process.stdin, "the password from", "stdin")).replace(/\r?\n$/, "");
+  if (!canAsk()) return (await readText(openStdin, "the password from", "stdin")).replace(/\r?\n$/, "");
   const password = await askSecret("Password", "--pass");
   if (password !== (await askSecret("The same again", "--pass")))
     throw usageError("the two passwords differ");

@@ -4,14 +4,16 @@ import type { ConnectOptions } from "../client/options.js";
 import { assertColorScheme, mergeLayers, toConnectOptions } from "../client/settings/layers.js";
 import {
   type GivenSettings,
+  inheriting,
   overridingLayers,
   type ResolvedSettings,
   resolveSettings,
   usableSettings,
 } from "../client/settings/resolve.js";
 import { collectSettings, SETTING_LIST } from "../client/settings/table.js";
-import { Output } from "../output/output.js";
+import type { Output } from "../output/output.js";
 import { usageError } from "../values/errors.js";
+import type { Host } from "./dispatch.js";
 import { globalFlags } from "./flags.js";
 import type { Session } from "./lasting.js";
 import { parseInput } from "./parse.js";
@@ -22,6 +24,9 @@ export interface Input<T extends typeof Command> {
   /** All the arguments, in their order, which oclif does not keep. */
   rest: string[];
 }
+
+/** Once is enough for a whole batch. */
+let hasWarnedOfTls = false;
 
 /** What every command inherits: the global flags, the settings that follow from them, and the output. */
 export abstract class NatsCommand extends Command {
@@ -35,18 +40,23 @@ export abstract class NatsCommand extends Command {
    */
   static connectionFlags: "all" | "stored" | "none" = "all";
 
-  protected readonly output = new Output(process.stdout, process.stderr, process.env);
+  protected host!: Host;
   protected given: GivenSettings = { flags: {} };
   protected hooks: ConnectionHooks = {};
 
   private connection: Connection | undefined;
 
-  /** Runs the command, and closes what it has opened. */
-  async execute(): Promise<void> {
+  protected get output(): Output {
+    return this.host.output;
+  }
+
+  /** Runs the command, and ends what it has begun. */
+  async execute(host: Host): Promise<void> {
+    this.host = host;
     try {
       await this.run();
     } finally {
-      this.connection?.close();
+      host.connector.release();
     }
   }
 
@@ -59,7 +69,9 @@ export abstract class NatsCommand extends Command {
       throw usageError("--context and --no-context exclude each other");
     const context = flags["no-context"] ? "" : (flags.context as string | undefined);
     this.given = { flags: collectSettings(({ flag }) => flags[flag]), context };
-    if (flags.trace) this.hooks = { trace: (line) => this.output.trace(line) };
+    const { inherited, trace } = this.host;
+    if (inherited && command.connectionFlags === "all") this.given = inheriting(this.given, inherited);
+    if (flags.trace || (inherited && trace)) this.hooks = { trace: (line) => this.output.trace(line) };
 
     this.output.colorScheme = mergeLayers(overridingLayers(this.given, process.env)).settings.colors;
     assertColorScheme(this.output.colorScheme);
@@ -80,20 +92,20 @@ export abstract class NatsCommand extends Command {
 
   /** The command's one connection, which is opened when it is first needed. */
   protected async connect(): Promise<Connection> {
-    const client = await import("../client/connection.js");
-    return (this.connection ??= await client.Connection.open(await this.connectOptions(), this.hooks));
+    return (this.connection ??= await this.host.connector.connect(await this.connectOptions(), this.hooks));
   }
 
   /** For a command that runs until it is told to stop, and connects again when it must. */
   protected async lasting(work: (session: Session) => Promise<void>): Promise<void> {
     const { runLasting } = await import("./lasting.js");
-    await runLasting(this.output, await this.connectOptions(), this.hooks, work);
+    await runLasting(this.host, await this.connectOptions(), this.hooks, work);
   }
 
   /** The options of a command that logs in. */
   protected async connectOptions(resolved?: ResolvedSettings): Promise<ConnectOptions> {
     const options = await this.effectiveOptions(resolved);
-    if (options.tlsInsecure) {
+    if (options.tlsInsecure && !hasWarnedOfTls) {
+      hasWarnedOfTls = true;
       this.output.warn(
         "--tls-insecure: the server's certificate is not checked, so anyone on the way can pose as it",
       );

@@ -4,6 +4,7 @@ import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { NatsopsError, usageError } from "../values/errors.js";
 import { readTextFile } from "../values/text-file.js";
+import { stdinKind } from "./stdin.js";
 
 /** Lets the user edit `text`, and hands the result to `accept`. If that refuses it, the edits are kept. */
 export async function editText<T>(
@@ -11,6 +12,7 @@ export async function editText<T>(
   text: string,
   accept: (edited: string, path: string) => T | Promise<T>,
 ): Promise<T> {
+  if (stdinKind() === "withheld") throw usageError("a batch cannot start an editor");
   const editor = process.env.EDITOR || process.env.VISUAL;
   if (!editor) throw usageError("there is no editor to start", "Name one in the variable EDITOR.");
 

@@ -1,6 +1,10 @@
+import { stripVTControlCharacters } from "node:util";
 import { type Command, CommandHelp, type Config, Help } from "@oclif/core";
+import type { Host } from "./dispatch.js";
 import { GLOBAL_GROUP } from "./flags.js";
 import { commandLineOf, type CommandNode, commandsUnder, type FlagSpec, flagsUnder } from "./tree.js";
+
+const WIDTH = 110;
 
 interface Layout {
   maxWidth: number;
@@ -83,4 +87,10 @@ export function helpPage(node: CommandNode, config: Config, layout: Layout): str
       : "--server, --context, --timeout and the other connection flags go anywhere on the line. See: nats --help";
   sections.push(formatter.section("GLOBAL FLAGS", globalHelp));
   return `${sections.join("\n\n")}\n`;
+}
+
+export function showHelp(node: CommandNode, { config, output }: Host): Promise<void> {
+  const maxWidth = Math.min(process.stdout.columns || WIDTH, WIDTH);
+  const page = helpPage(node, config, { maxWidth, stripAnsi: false });
+  return output.write(output.isTerminal && !process.env.NO_COLOR ? page : stripVTControlCharacters(page));
 }

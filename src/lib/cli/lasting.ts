@@ -2,10 +2,10 @@ import type { ConnectionHooks, OutageHooks } from "../client/connection.js";
 import { Lifeline } from "../client/lifeline.js";
 import type { ConnectOptions } from "../client/options.js";
 import type { Reader } from "../jetstream/reading/feed.js";
-import type { Output } from "../output/output.js";
 import { formatDuration } from "../values/duration.js";
 import { NatsopsError } from "../values/errors.js";
 import { onAbort } from "../values/pause.js";
+import type { Host } from "./dispatch.js";
 import { reportError } from "./exit.js";
 import { interruptibly } from "./interrupt.js";
 
@@ -19,7 +19,7 @@ export interface Session extends Reader {
 
 /** Runs a command that outlives its server, and says so. The first signal gives it the timeout to wind up. */
 export function runLasting(
-  output: Output,
+  { output, connector }: Host,
   options: ConnectOptions,
   given: ConnectionHooks,
   work: (session: Session) => Promise<void>,
@@ -34,7 +34,7 @@ export function runLasting(
       onReconnect: (url) => output.notice(`Reconnected to ${url}`),
       onDropped: () => (wasDropped = true),
     };
-    const lifeline = await Lifeline.open(options, hooks, signal);
+    const lifeline = await Lifeline.open(connector, options, hooks, signal);
     const { connection, reach } = lifeline;
     onAbort(interruption, () => {
       stopper.abort(interruption.reason);
@@ -56,7 +56,7 @@ export function runLasting(
     } catch (error) {
       if (!signal.aborted || error !== signal.reason) throw error;
     } finally {
-      lifeline.close();
+      lifeline.stop();
     }
   });
 }

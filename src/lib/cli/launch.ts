@@ -6,7 +6,8 @@ import { fileURLToPath } from "node:url";
 import { Script } from "node:vm";
 import { crc32 } from "node:zlib";
 import type { serve } from "../audit/database/engine-process.js";
-import type { CommandLoaders, main } from "./main.js";
+import type { CommandLoaders } from "./dispatch.js";
+import type { main } from "./main.js";
 
 interface Bundles {
   cli: { main: typeof main; commands: CommandLoaders };

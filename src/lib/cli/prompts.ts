@@ -1,10 +1,11 @@
 import { NatsopsError, reasonOf, usageError } from "../values/errors.js";
 import { escapeLine } from "../output/escape.js";
+import { stdinKind } from "./stdin.js";
 
 type Inquirer = typeof import("@inquirer/prompts");
 
 export function canAsk(): boolean {
-  return process.stdin.isTTY && process.stderr.isTTY;
+  return stdinKind() === "terminal" && process.stderr.isTTY;
 }
 
 /** Asks on stderr, so that stdout stays a result. Without a terminal it names what to pass instead. */

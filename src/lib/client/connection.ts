@@ -92,7 +92,7 @@ export class Connection {
     readonly timeout: number,
     private readonly pool: ServerPool,
     readonly options: ConnectOptions,
-    private readonly hooks: OutageHooks,
+    public hooks: OutageHooks,
   ) {
     this.inbox = createInbox(options.inboxPrefix);
     this.watchdog = new Watchdog(timeout, {
@@ -236,6 +236,16 @@ export class Connection {
   /** In the order in which they come. The server sends at most `most` for each interest. */
   subscribeAll(interests: readonly Interest[], most = Infinity): Subscription {
     return this.listen(interests, true, most < Infinity ? most : undefined);
+  }
+
+  /** Ends all that is under way, as `close` does, but stays connected for whoever comes next. */
+  reset(): void {
+    const reason = new NatsopsError("connection", "the connection is closed");
+    this.pending.fail(reason);
+    this.subscriptions.fail(reason, { isFinal: true });
+    this.subscriptions.closeAll();
+    this.denial = undefined;
+    this.hooks = {};
   }
 
   close(reason: unknown = new NatsopsError("connection", "the connection is closed")): void {

@@ -1,6 +1,7 @@
 import { reasonOf } from "../values/errors.js";
 import { pause } from "../values/pause.js";
-import { Connection, type OutageHooks } from "./connection.js";
+import type { Connection, OutageHooks } from "./connection.js";
+import type { Connector } from "./connector.js";
 import type { ConnectOptions } from "./options.js";
 import { RequestError } from "./requests.js";
 
@@ -25,13 +26,19 @@ export class Lifeline {
 
   private constructor(
     public connection: Connection,
+    private readonly connector: Connector,
     private readonly hooks: OutageHooks,
     private readonly signal: AbortSignal,
   ) {}
 
   /** `signal` ends the trying. It does not close the connection, which is needed to wind up. */
-  static async open(options: ConnectOptions, hooks: OutageHooks, signal: AbortSignal): Promise<Lifeline> {
-    return new Lifeline(await Connection.open(options, hooks), hooks, signal);
+  static async open(
+    connector: Connector,
+    options: ConnectOptions,
+    hooks: OutageHooks,
+    signal: AbortSignal,
+  ): Promise<Lifeline> {
+    return new Lifeline(await connector.connect(options, hooks), connector, hooks, signal);
   }
 
   /** Runs `work` again for as long as it fails for a reason that may pass. */
@@ -61,7 +68,7 @@ export class Lifeline {
       if (this.isReplacing) continue;
       this.isReplacing = true;
       try {
-        this.connection = await Connection.open(this.connection.options, this.hooks);
+        this.connection = await this.connector.connect(this.connection.options, this.hooks);
         this.hooks.onReconnect?.(this.connection.server.url);
       } catch (error) {
         if (tries === 0) this.hooks.onTrouble?.(`${reasonOf(error)}; trying again`);
@@ -71,9 +78,9 @@ export class Lifeline {
     return this.connection;
   }
 
-  close(): void {
+  /** The connection stays with its connector. */
+  stop(): void {
     clearInterval(this.prober);
-    this.connection.close();
   }
 
   private async rest(tries: number): Promise<void> {

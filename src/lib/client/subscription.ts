@@ -162,6 +162,10 @@ export class Subscriptions {
     this.wake();
   }
 
+  closeAll(): void {
+    for (const subscription of this.open.keys()) subscription.close();
+  }
+
   private recentBytes(): number {
     return this.inflow.bytes * Math.exp((this.inflow.at - performance.now()) / AFTERMATH);
   }

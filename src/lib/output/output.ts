@@ -1,4 +1,5 @@
 import { once } from "node:events";
+import type { Writable } from "node:stream";
 import type { WriteStream } from "node:tty";
 import { Chalk, type ChalkInstance } from "chalk";
 import type { Environment } from "../values/directories.js";
@@ -10,10 +11,14 @@ import { type Detail, detailLines, type Page, pageLines, type Table, tableLines 
 
 const BATCH_LENGTH = 64 * 1024;
 
+type Sink = Writable & { isTTY?: boolean };
+
 /** Results go to stdout; progress, warnings and errors to stderr. Foreign text is escaped on the way. */
 export class Output {
   /** natscli's `--colors`. */
   colorScheme: string | undefined;
+  /** What warnings and errors are about, such as a line of a batch. */
+  place: string | undefined;
   /** Absent unless stderr is a terminal. */
   readonly progress: ProgressBar | undefined;
 
@@ -27,12 +32,12 @@ export class Output {
   private readonly errorStyle: ChalkInstance;
 
   constructor(
-    private readonly stdout: WriteStream,
+    private readonly stdout: Sink,
     private readonly stderr: WriteStream,
     env: Environment,
   ) {
-    const isCapable = (stream: WriteStream): boolean => stream.isTTY && env.TERM !== "dumb";
-    const styleOf = (stream: WriteStream): ChalkInstance =>
+    const isCapable = (stream: Sink): boolean => stream.isTTY === true && env.TERM !== "dumb";
+    const styleOf = (stream: Sink): ChalkInstance =>
       new Chalk({ level: isCapable(stream) && !env.NO_COLOR ? 1 : 0 });
     const reader = new AbortController();
     stdout.once("error", () => reader.abort());
@@ -50,7 +55,7 @@ export class Output {
   }
 
   get isTerminal(): boolean {
-    return this.stdout.isTTY;
+    return this.stdout.isTTY === true;
   }
 
   /** Stops fetching what only goes to a reader who has left. */
@@ -142,16 +147,20 @@ export class Output {
   }
 
   warn(message: string): void {
-    this.report(`nats: ${this.errorStyle.yellow("warning:")} `, message);
+    this.complain(this.errorStyle.yellow("warning:"), message);
   }
 
   error(message: string, hint?: string): void {
-    this.report(`nats: ${this.errorStyle.red("error:")} `, message);
+    this.complain(this.errorStyle.red("error:"), message);
     if (hint) this.notice(hint);
   }
 
   trace(message: string): void {
     this.report(`${this.errorStyle.dim(new Date().toISOString().slice(11, 23))} `, message);
+  }
+
+  private complain(level: string, message: string): void {
+    this.report(`nats: ${level} ${this.place ? `${this.place}: ` : ""}`, message);
   }
 
   private report(prefix: string, message: string): void {

@@ -1,20 +1,32 @@
-// A command that a user gives in one flag, and into which a stranger's text is filled.
+// Commands that users write as text: a line of a batch, or a flag into which a stranger's text is filled.
 import { usageError } from "./errors.js";
 
-const PIECE = /\{\{[^{}]*\}\}|"((?:\\.|[^"\\])*)"|'([^']*)'|\\(.)|[^\s"'\\]/gs;
+const PIECE =
+  /(?<gap>[ \t\r\n]+)|"(?<double>[^"\\]*(?:\\.[^"\\]*)*)"|'(?<single>[^']*)'|\\(?<escaped>.)|\{\{[^{}]*\}\}|[^ \t\r\n"'\\{]+|\{/gsy;
 const SHELL = /(^|[/\\])((a|ba|da|k|z|c|tc|fi)?sh|cmd|pwsh|powershell)(\.exe)?$/i;
 
 /** Splits as a shell would, but nothing is expanded, and a `{{ placeholder }}` stays whole. */
-function splitWords(line: string): string[] {
-  if (line.replace(PIECE, "").trim()) throw usageError("a quote is not closed");
-  const words = line.match(new RegExp(`(?:${PIECE.source})+`, "gs")) ?? [];
-  return words.map((word) =>
-    word.replace(
-      PIECE,
-      (plain, double?: string, single?: string, escaped?: string) =>
-        double?.replace(/\\(["\\])/g, "$1") ?? single ?? escaped ?? plain,
-    ),
-  );
+function splitWords(line: string, hasComments = false): string[] {
+  const words: string[] = [];
+  let [word, end]: [string | undefined, number] = [undefined, 0];
+  for (const { 0: piece, groups: { gap, double, single, escaped } = {} } of line.matchAll(PIECE)) {
+    if (hasComments && word === undefined && piece.startsWith("#")) {
+      if (line.includes("\n", end)) throw usageError("a comment cannot go on in the next line");
+      return words;
+    }
+    end += piece.length;
+    if (escaped === "\n") continue;
+    if (gap && word !== undefined) words.push(word);
+    const text = double?.replace(/\\(?:\n|(["$`\\]))/g, "$1") ?? single ?? escaped ?? piece;
+    word = gap ? undefined : (word ?? "") + text;
+  }
+  if (end < line.length) throw usageError("a quote is not closed");
+  return word === undefined ? words : [...words, word];
+}
+
+/** The words of a line, up to a `#` that begins one. */
+export function splitScriptLine(line: string): string[] {
+  return splitWords(line, true);
 }
 
 /** Whether the word at `index` says what to run: it is the program, or the script that follows a shell's -c. */

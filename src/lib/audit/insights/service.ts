@@ -1,3 +1,4 @@
+import { Connector } from "../../client/connector.js";
 import { Lifeline } from "../../client/lifeline.js";
 import { MicroService } from "../../client/micro.js";
 import type { ConnectOptions } from "../../client/options.js";
@@ -81,7 +82,9 @@ export class Insights {
   private async answer(signal: AbortSignal, onReady: () => unknown): Promise<void> {
     const { database, directory } = this;
     const { api, trace, policy, backupTtl, onEvent } = this.options;
+    const connector = new Connector();
     const lifeline = await Lifeline.open(
+      connector,
       api,
       { trace, onTrouble: (message) => onEvent({ event: "problem", message }) },
       signal,
@@ -110,7 +113,8 @@ export class Insights {
         }),
       );
     } finally {
-      lifeline.close();
+      lifeline.stop();
+      connector.close();
     }
   }
 

@@ -6,6 +6,7 @@ import { usageError } from "../../values/errors.js";
 import { formatSize, MIB, parseSize } from "../../values/size.js";
 import { readText } from "../../values/text-file.js";
 import { parsedFlag, repeatable, textFlag, toggle } from "../flags.js";
+import { openStdin, stdinKind } from "../stdin.js";
 
 /** The engine cannot load an archive in less. */
 const LEAST_MEMORY = 256 * MIB;
@@ -59,8 +60,8 @@ export const queryFlag = Flags.string({
 
 /** The statement that was given, or else the one on stdin. `place` says where it could have been given. */
 export async function statementOf(given: string | undefined, place: string): Promise<string> {
-  const isPiped = given === "-" || (given === undefined && !process.stdin.isTTY);
-  const sql = isPiped ? await readText(() => process.stdin, "the query on", "stdin") : given;
+  const isPiped = given === "-" || (given === undefined && stdinKind() === "pipe");
+  const sql = isPiped ? await readText(openStdin, "the query on", "stdin") : given;
   if (!sql?.trim()) throw usageError("there is no query", `Give it ${place}, or on stdin.`);
   return sql;
 }

@@ -8,6 +8,7 @@ import { readText, readTextFile } from "../../values/text-file.js";
 import { NatsCommand } from "../command.js";
 import { jsonFlag, requiredArg, toggle } from "../flags.js";
 import { announceTyping } from "../messaging/bodies.js";
+import { openStdin } from "../stdin.js";
 
 const FILE_LIMIT = { maxBytes: 8 * MIB };
 
@@ -32,7 +33,7 @@ export abstract class PlanningCommand extends NatsCommand {
       announceTyping(this.output, path);
       texts.push(
         path === "-"
-          ? { source: "stdin", text: await readText(() => process.stdin, "the file on", "stdin", FILE_LIMIT) }
+          ? { source: "stdin", text: await readText(openStdin, "the file on", "stdin", FILE_LIMIT) }
           : { source: path, text: await readTextFile(path, "file", FILE_LIMIT) },
       );
     }

@@ -1,11 +1,12 @@
 // Where a body comes from: an argument, a file or stdin.
-import { createReadStream, fstatSync } from "node:fs";
+import { createReadStream } from "node:fs";
 import { addAbortSignal, type Readable } from "node:stream";
 import type { Output } from "../../output/output.js";
 import type { Limit } from "../../values/bytes.js";
 import { NatsopsError, reasonOf, usageError } from "../../values/errors.js";
 import { MIB } from "../../values/size.js";
 import { textFlag } from "../flags.js";
+import { openStdin, stdinKind } from "../stdin.js";
 
 export const fileFlag = textFlag("Take the body from this file, byte for byte; - for stdin", "FILE");
 
@@ -15,9 +16,7 @@ export async function* bytesOf(
   signal: AbortSignal = new AbortController().signal,
 ): AsyncGenerator<Buffer> {
   try {
-    // Node would give a directory on stdin as if it were empty.
-    if (path === "-" && fstatSync(0).isDirectory()) throw new Error("it is a directory");
-    const stream: Readable = path === "-" ? process.stdin : createReadStream(path, { highWaterMark: MIB });
+    const stream: Readable = path === "-" ? openStdin() : createReadStream(path, { highWaterMark: MIB });
     yield* addAbortSignal(signal, stream) as AsyncIterable<Buffer>;
   } catch (cause) {
     signal.throwIfAborted();
@@ -27,7 +26,7 @@ export async function* bytesOf(
   }
 }
 
-/** The file that holds the body, with `-` for stdin. Undefined if the argument does, or if there is none. */
+/** The file that holds the body, with `-` for stdin. Undefined if the argument does. */
 export function bodyFile(
   argument: string | undefined,
   flags: { file?: string; "force-stdin"?: boolean },
@@ -35,8 +34,13 @@ export function bodyFile(
   const { file, "force-stdin": isForced = false } = flags;
   if ([argument !== undefined, file !== undefined, isForced].filter(Boolean).length > 1)
     throw usageError("give the body once: as an argument, with --file, or on stdin");
-  if (argument !== undefined) return undefined;
-  return file ?? (isForced || !process.stdin.isTTY || process.stdout.isTTY ? "-" : undefined);
+  return argument === undefined ? (file ?? "-") : undefined;
+}
+
+/** Whether a message that is given no body stays empty, as nothing is piped in and nobody would be typing. */
+export function staysEmpty(flags: { file?: string; "force-stdin"?: boolean }): boolean {
+  if (flags.file !== undefined || flags["force-stdin"]) return false;
+  return stdinKind() === "withheld" || (stdinKind() === "terminal" && !process.stdout.isTTY);
 }
 
 export function payloadLimit(maxPayload: number): Limit {
@@ -45,5 +49,5 @@ export function payloadLimit(maxPayload: number): Limit {
 
 /** Else a command that waits for typing would seem to hang. */
 export function announceTyping(output: Output, file: string | undefined): void {
-  if (file === "-" && process.stdin.isTTY) output.notice("Reading from the terminal, until Ctrl-D");
+  if (file === "-" && stdinKind() === "terminal") output.notice("Reading from the terminal, until Ctrl-D");
 }

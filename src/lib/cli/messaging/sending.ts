@@ -11,7 +11,7 @@ import { checkSubject } from "../../values/subjects.js";
 import { inUtf8 } from "../../values/text-file.js";
 import { optionalArg, repeatable, toggle } from "../flags.js";
 import type { Session } from "../lasting.js";
-import { announceTyping, bodyFile, bytesOf, fileFlag, payloadLimit } from "./bodies.js";
+import { announceTyping, bodyFile, bytesOf, fileFlag, payloadLimit, staysEmpty } from "./bodies.js";
 
 export const TEMPLATE_HELP =
   "Arguments and headers may have {{Count}}, {{TimeStamp}}, {{Time}}, {{Unix}}, {{UnixNano}}, {{ID}} and {{Random MIN MAX}}.";
@@ -54,7 +54,7 @@ export class Outbox {
   ) {
     const { templates, header: headers = [], jsonl = false } = flags;
     if (jsonl && body !== undefined) throw usageError("--jsonl takes the bodies from its lines");
-    this.file = bodyFile(body, flags);
+    this.file = !jsonl && staysEmpty(flags) ? undefined : bodyFile(body, flags);
     this.isEndless =
       recipe.count === Infinity || (this.file !== undefined && (jsonl || flags["send-on"] === "newline"));
     const expands = { arguments: templates !== false, bodies: templates ?? body !== undefined };

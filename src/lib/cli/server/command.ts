@@ -6,6 +6,7 @@ import { about, NatsopsError } from "../../values/errors.js";
 import { parseInt64 } from "../../values/integer.js";
 import { once } from "../../values/once.js";
 import { type Input, NatsCommand } from "../command.js";
+import type { Host } from "../dispatch.js";
 import { runLive } from "./live.js";
 
 const DEFAULT_INTERVAL = 2000;
@@ -43,9 +44,9 @@ export abstract class ServerCommand extends NatsCommand {
   private expect: number | undefined;
   private archived: ArchivedDeployment | undefined;
 
-  override async execute(): Promise<void> {
+  override async execute(host: Host): Promise<void> {
     try {
-      await super.execute();
+      await super.execute(host);
     } finally {
       this.archived?.close();
     }

@@ -9,6 +9,7 @@ import { csvOf } from "../../values/csv.js";
 import { reasonOf, usageError } from "../../values/errors.js";
 import { count } from "../../values/words.js";
 import { countFlag, textFlag, toggle } from "../flags.js";
+import { bytesOf } from "../messaging/bodies.js";
 import { ServerCommand } from "./command.js";
 import { archiveFlags, intervalFlag } from "./flags.js";
 
@@ -77,7 +78,7 @@ export abstract class ComparisonCommand extends ServerCommand {
 
   private async fromStdin(expected = 0): Promise<Survey<Replica[]>> {
     const { readReplicas } = await import("../../server/reports/piped.js");
-    const answers = await readReplicas(process.stdin);
+    const answers = await readReplicas(bytesOf("-"));
     const missing =
       answers.length < expected ? [`${expected} servers were expected, and ${answers.length} found`] : [];
     return { answers, missing, doubts: [] };

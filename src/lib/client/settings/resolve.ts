@@ -11,6 +11,14 @@ export interface GivenSettings {
   flags: Settings;
   /** From `--context`; empty for "none". */
   context?: string;
+  /** The flags of the batch that it is a line of. */
+  weakerFlags?: Settings;
+}
+
+/** A line that says where to connect takes nothing from its batch, whose credentials are meant for elsewhere. */
+export function inheriting(own: GivenSettings, batch: GivenSettings): GivenSettings {
+  const goesElsewhere = own.context !== undefined || own.flags.server !== undefined;
+  return goesElsewhere ? own : { flags: own.flags, context: batch.context, weakerFlags: batch.flags };
 }
 
 export interface ResolvedSettings extends EffectiveSettings {
@@ -23,7 +31,8 @@ export function namedContext(given: GivenSettings, env: Environment): string | u
 }
 
 export function overridingLayers(given: GivenSettings, env: Environment): Layer[] {
-  return [variableLayer(env), { source: "flag", settings: given.flags }];
+  const flags = [given.weakerFlags ?? [], given.flags].flat();
+  return [variableLayer(env), ...flags.map((settings): Layer => ({ source: "flag", settings }))];
 }
 
 /** Flag beats variable beats context. A context that is missing or broken is an error. */
