@@ -56,6 +56,7 @@ export default defineConfig(
   { ignores: ["dist"] },
   js.configs.recommended,
   { languageOptions: { globals: globals.node } },
+  { files: ["bin/*.js"], languageOptions: { sourceType: "commonjs" } },
   { files: ["test/**/*.ts"], extends: [typescript.configs.recommended] },
   {
     files: ["src/**/*.ts"],

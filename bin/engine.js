@@ -1,4 +1,4 @@
 // The process that holds the audit database. src/lib/audit/database/database.ts starts it.
-import { loadBundle } from "../dist/lib/cli/launch.js";
+const { loadBundle } = require("../dist/lib/cli/launch.cjs");
 
 loadBundle("engine").serve();

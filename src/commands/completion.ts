@@ -3,6 +3,7 @@ import { Args } from "@oclif/core";
 import { NatsCommand } from "../lib/cli/command.js";
 import { completionScript } from "../lib/cli/completion/script.js";
 import { answer, type Shell, SHELLS } from "../lib/cli/completion/shells.js";
+import { loadConfig } from "../lib/cli/config.js";
 import { jsonFlag, toggle } from "../lib/cli/flags.js";
 import { bytesOf } from "../lib/cli/messaging/bodies.js";
 
@@ -28,7 +29,12 @@ export default class Completion extends NatsCommand {
     const { args, flags } = await this.input(Completion);
     const shell = args.shell as Shell;
     if (flags.suggest) {
-      const { suggestions, lines } = await answer(this.config, shell, await text(bytesOf("-")), process.env);
+      const { suggestions, lines } = await answer(
+        await loadConfig(),
+        shell,
+        await text(bytesOf("-")),
+        process.env,
+      );
       await (flags.json ? this.output.json(suggestions) : this.output.write(`${lines.join("\n")}\n`));
     } else {
       const script = await completionScript(shell, process.argv[1] ?? "", process.env);

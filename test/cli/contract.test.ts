@@ -125,4 +125,7 @@ it("runs for a user who has no passwd entry, no SHELL and no HOME", async () => 
     NODE_OPTIONS: `--require ${preload}`,
   };
   expect((await ok(nats("context ls --json", { env }))).json).toEqual([]);
+  // Parts of oclif are loaded only for these.
+  await fails(nats("kv get B k --raw --json", { env }), 2, /cannot go with/);
+  await ok(nats("kv get --help", { env }));
 });

@@ -5,6 +5,7 @@ import { backupScenarios } from "./backup.js";
 import { benchScenarios } from "./bench.js";
 import { gatherScenarios } from "./gather.js";
 import { listScenarios } from "./lists.js";
+import { scriptScenarios } from "./scripts.js";
 import { serverScenarios } from "./servers.js";
 import { storeScenarios } from "./stores.js";
 
@@ -19,6 +20,7 @@ const scenarios = {
   ...analyzeScenarios,
   ...listScenarios,
   ...serverScenarios,
+  ...scriptScenarios,
   ...backupScenarios,
   ...storeScenarios,
   ...benchScenarios,
@@ -38,9 +40,11 @@ for (const name of chosen) {
     const isMet = !(ratio < target.ratio) && !(ours.megabytes >= target.megabytes);
     const goal = `${target.ratio ?? "none"}${target.megabytes ? `, under ${target.megabytes} MB` : ""}${isMet ? "" : ": MISSED"}`;
     const times = [theirs, ours].map(({ seconds }) =>
-      msgs ? `${Number((msgs / seconds / 1000).toPrecision(3))} k/s` : `${seconds.toFixed(2)} s`,
+      msgs
+        ? `${Number((msgs / seconds / 1000).toPrecision(3))} k/s`
+        : `${seconds.toFixed(seconds < 0.2 ? 3 : 2)} s`,
     );
-    const memory = [theirs, ours].map(({ megabytes }) => `${megabytes.toFixed(0)} MB`);
+    const memory = [theirs, ours].map(({ megabytes }) => (megabytes ? `${megabytes.toFixed(0)} MB` : ""));
     console.log(`| ${[workload, ...times, ratio.toFixed(2), goal, ...memory].join(" | ")} |`);
     if (!isMet) process.exitCode = 1;
   }

@@ -1,14 +1,14 @@
 import { type NatsopsError, usageError } from "../values/errors.js";
 import { closest } from "../values/words.js";
-import { commandLineOf, type CommandNode, type FlagSpec, flagsUnder, namesOf } from "./tree.js";
+import { commandLineOf, type SyntaxNode, type FlagSyntax, flagsUnder, namesOf } from "./tree.js";
 
 /** Marks a flag's value, so that oclif cannot take `-secret` for a flag. No real argument can hold a NUL. */
 export const VALUE_MARK = "\0";
 
 export type Invocation =
   | { action: "version" }
-  | { action: "help"; node: CommandNode }
-  | { action: "run"; node: CommandNode; argv: string[] };
+  | { action: "help"; node: SyntaxNode }
+  | { action: "run"; node: SyntaxNode; argv: string[] };
 
 const SWITCH_VALUES: Record<string, boolean> = {
   true: true,
@@ -29,9 +29,9 @@ export function isFlag(token: string): boolean {
  * `onWord` hears of each topic on the way, even if the line then turns out to be wrong.
  */
 export function parseCommandLine(
-  root: CommandNode,
+  root: SyntaxNode,
   argv: readonly string[],
-  onWord?: (node: CommandNode) => void,
+  onWord?: (node: SyntaxNode) => void,
 ): Invocation {
   const { node, rest, asked } = findCommand(root, argv, onWord);
   if (asked === "version") return { action: "version" };
@@ -52,10 +52,10 @@ export function parseCommandLine(
 
 /** Takes the command's words out of the line, stepping over flags and their values. */
 function findCommand(
-  root: CommandNode,
+  root: SyntaxNode,
   argv: readonly string[],
-  onWord?: (node: CommandNode) => void,
-): { node: CommandNode; rest: string[]; asked?: "help" | "version" } {
+  onWord?: (node: SyntaxNode) => void,
+): { node: SyntaxNode; rest: string[]; asked?: "help" | "version" } {
   const tokens = [...argv];
   const rest: string[] = [];
   let node = root;
@@ -93,7 +93,7 @@ function findCommand(
 }
 
 /** Returns the flag in oclif's form, taking its value from `rest` if the token has none. */
-export function readFlag(token: string, rest: string[], flags: FlagSpec[], node: CommandNode): string[] {
+export function readFlag(token: string, rest: string[], flags: FlagSyntax[], node: SyntaxNode): string[] {
   const isLong = token.startsWith("--");
   const equals = token.indexOf("=");
   const end = isLong ? (equals < 0 ? token.length : equals) : 2;
@@ -128,22 +128,22 @@ export function readFlag(token: string, rest: string[], flags: FlagSpec[], node:
   return isNegatable(flag) ? [`--no-${flag.name}`] : [];
 }
 
-export function isNegatable(flag: FlagSpec): boolean {
-  return flag.type === "boolean" && flag.allowNo;
+export function isNegatable(flag: FlagSyntax): boolean {
+  return flag.allowNo === true;
 }
 
-function spellingsOf({ name, aliases = [], char }: FlagSpec): string[] {
+function spellingsOf({ name, aliases = [], char }: FlagSyntax): string[] {
   return [...[name, ...aliases].map((long) => `--${long}`), ...(char ? [`-${char}`] : [])];
 }
 
-function unknownFlagError(typed: string, flags: FlagSpec[], node: CommandNode): NatsopsError {
+function unknownFlagError(typed: string, flags: FlagSyntax[], node: SyntaxNode): NatsopsError {
   const names = flags.flatMap((flag) => (isNegatable(flag) ? [flag.name, `no-${flag.name}`] : [flag.name]));
   const likely = typed.startsWith("--") && closest(typed.slice(2), names);
   const hint = likely ? `Did you mean --${likely}?` : `See the flags with: ${commandLineOf(node)} --help`;
   return usageError(`${commandLineOf(node)} has no flag ${typed}`, hint);
 }
 
-function unknownCommand(node: CommandNode, word: string): NatsopsError {
+function unknownCommand(node: SyntaxNode, word: string): NatsopsError {
   const likelyName = closest(word, node.children.flatMap(namesOf));
   const likely =
     node.children.find((child) => namesOf(child).some((name) => name === likelyName)) ??

@@ -1,19 +1,23 @@
+// The two ways to load oclif. Nothing may import it before one of them has run: without HOME or SHELL it looks
+// the user up, and crashes under a container's UID that has no passwd entry.
 import type { Config } from "@oclif/core";
 import { homeDirectory } from "../values/directories.js";
 import { PACKAGE_ROOT } from "../values/package.js";
 
-/** Loads oclif. Nothing may import it before this has run. */
+const OPTIONS = { root: PACKAGE_ROOT, userPlugins: false, devPlugins: false };
+
+/** Enough to run a command. */
+export async function bareConfig(): Promise<Config> {
+  return new (await configClass())(OPTIONS);
+}
+
+/** With the manifest, which help and completion need. */
 export async function loadConfig(): Promise<Config> {
-  // Without these, oclif looks the user up, and crashes under a container's UID that has no passwd entry.
-  const stopgaps = Object.entries({ SHELL: "sh", HOME: homeDirectory(process.env) }).filter(
-    ([name]) => !process.env[name],
-  );
-  for (const [name, value] of stopgaps) process.env[name] = value;
-  try {
-    const oclif = await import("@oclif/core");
-    oclif.settings.enableAutoTranspile = false;
-    return await oclif.Config.load({ root: PACKAGE_ROOT, userPlugins: false, devPlugins: false });
-  } finally {
-    for (const [name] of stopgaps) Reflect.deleteProperty(process.env, name);
-  }
+  process.env.SHELL ||= "sh";
+  return (await configClass()).load(OPTIONS);
+}
+
+async function configClass(): Promise<typeof Config> {
+  process.env.HOME ||= homeDirectory(process.env);
+  return (await import("./oclif.js")).Config;
 }

@@ -10,7 +10,7 @@ import { maskSecrets } from "../values/secrets.js";
 import { type Invocation, parseCommandLine } from "./argv.js";
 import type { NatsCommand } from "./command.js";
 import { QuietExit, reportError } from "./exit.js";
-import type { CommandNode } from "./tree.js";
+import type { SyntaxNode } from "./tree.js";
 
 /** By oclif's id of each command. */
 export type CommandLoaders = Record<
@@ -21,7 +21,7 @@ export type CommandLoaders = Record<
 /** What a command is handed by whoever runs it: the program, or a batch. */
 export interface Host {
   config: Config;
-  root: CommandNode;
+  root: SyntaxNode;
   commands: CommandLoaders;
   output: Output;
   connector: Connector;
@@ -65,7 +65,8 @@ export async function dispatch(
 
 async function invoke(invocation: Invocation, host: Host): Promise<void> {
   if (invocation.action === "version") return host.output.lines(`natsops ${VERSION}`);
-  if (invocation.action === "help") return (await import("./help.js")).showHelp(invocation.node, host);
+  if (invocation.action === "help")
+    return (await import("./help.js")).showHelp(invocation.node.words, host.output);
 
   const id = invocation.node.words.join(":");
   const { default: Command } = await (host.commands[id] as CommandLoaders[string])();

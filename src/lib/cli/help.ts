@@ -1,8 +1,17 @@
 import { stripVTControlCharacters } from "node:util";
 import { type Command, CommandHelp, type Config, Help } from "@oclif/core";
-import type { Host } from "./dispatch.js";
+import type { Output } from "../output/output.js";
+import { loadConfig } from "./config.js";
 import { GLOBAL_GROUP } from "./flags.js";
-import { commandLineOf, type CommandNode, commandsUnder, type FlagSpec, flagsUnder } from "./tree.js";
+import {
+  buildTree,
+  commandLineOf,
+  type CommandNode,
+  commandsUnder,
+  type FlagSpec,
+  flagsUnder,
+  nodeAt,
+} from "./tree.js";
 
 const WIDTH = 110;
 
@@ -89,8 +98,9 @@ export function helpPage(node: CommandNode, config: Config, layout: Layout): str
   return `${sections.join("\n\n")}\n`;
 }
 
-export function showHelp(node: CommandNode, { config, output }: Host): Promise<void> {
+export async function showHelp(words: readonly string[], output: Output): Promise<void> {
+  const config = await loadConfig();
   const maxWidth = Math.min(process.stdout.columns || WIDTH, WIDTH);
-  const page = helpPage(node, config, { maxWidth, stripAnsi: false });
+  const page = helpPage(nodeAt(buildTree(config), words), config, { maxWidth, stripAnsi: false });
   return output.write(output.isTerminal && !process.env.NO_COLOR ? page : stripVTControlCharacters(page));
 }

@@ -6,22 +6,40 @@ import { fileURLToPath } from "node:url";
 import { Script } from "node:vm";
 import { crc32 } from "node:zlib";
 import type { serve } from "../audit/database/engine-process.js";
-import type { CommandLoaders } from "./dispatch.js";
-import type { main } from "./main.js";
+import type { main, Program } from "./main.js";
 
 interface Bundles {
-  cli: { main: typeof main; commands: CommandLoaders };
+  cli: { main: typeof main; program: Program };
   engine: { serve: typeof serve };
 }
 
-export function pathOf(name: keyof Bundles): string {
-  return fileURLToPath(new URL(`${name}.bundle.cjs`, import.meta.url));
+type Require = (id: string) => unknown;
+/** Returns its exports. A file has the chunk of its own name, and may have others. */
+type Chunk = (require: Require, importMetaUrl: string) => unknown;
+
+export const BUNDLE_DIRECTORY = fileURLToPath(new URL("../../bundle/", import.meta.url));
+/** Those that have been read, by where their compiled code belongs. */
+export const scripts = new Map<string, Script>();
+
+const chunks: Record<string, Chunk> = {};
+const exported = new Map<string, unknown>();
+const requirePackage: Require = createRequire(import.meta.url);
+
+export function loadBundle<Name extends keyof Bundles>(name: Name): Bundles[Name] {
+  return load(`./${name}.cjs`) as Bundles[Name];
 }
 
-export function loadBundle<Name extends keyof Bundles>(
-  name: Name,
-): Bundles[Name] & { script: Script; cachePath: string } {
-  const filename = pathOf(name);
+export function load(id: string): unknown {
+  if (!id.startsWith("./")) return requirePackage(id);
+  if (!exported.has(id)) {
+    if (!(id in chunks)) Object.assign(chunks, evaluate(BUNDLE_DIRECTORY + id.slice(2)));
+    // This file is as deep in the package as the one that finds its root by its own place.
+    exported.set(id, (chunks[id] as Chunk)(load, import.meta.url));
+  }
+  return exported.get(id);
+}
+
+function evaluate(filename: string): unknown {
   const source = readFileSync(filename);
   // V8 checks only its own version and the source's length. It would run the old code of a patched bundle, or
   // code from another processor or a Node with other patches.
@@ -29,6 +47,6 @@ export function loadBundle<Name extends keyof Bundles>(
   const cachePath = `${filename}.${key}.cache`;
   const cachedData = existsSync(cachePath) ? readFileSync(cachePath) : undefined;
   const script = new Script(source.toString("latin1"), { filename, cachedData });
-  const start = script.runInThisContext() as (require: NodeJS.Require, url: string) => Bundles[Name];
-  return { ...start(createRequire(import.meta.url), import.meta.url), script, cachePath };
+  scripts.set(cachePath, script);
+  return script.runInThisContext();
 }

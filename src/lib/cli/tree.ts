@@ -2,13 +2,25 @@ import type { Command, Config } from "@oclif/core";
 
 export type FlagSpec = Command.Flag.Cached;
 
+/** What it takes to read a flag. */
+export interface FlagSyntax extends Pick<FlagSpec, "name" | "type" | "char" | "aliases" | "exclusive"> {
+  allowNo?: boolean;
+  options?: readonly string[];
+}
+
+interface WithFlags<Flag> {
+  flags: Record<string, Flag> | Flag[];
+}
+
+export type SyntaxNode = CommandNode<WithFlags<FlagSyntax>>;
+
 /** A topic or a command. The root is the topic with no words. */
-export interface CommandNode {
+export interface CommandNode<C = Command.Loadable> {
   words: string[];
   /** What else its last word may be typed as. */
   otherNames: string[];
-  children: CommandNode[];
-  command?: Command.Loadable;
+  children: CommandNode<C>[];
+  command?: C;
 }
 
 function otherNamesOf(declaration: unknown): string[] {
@@ -41,18 +53,25 @@ export function buildTree(config: Config): CommandNode {
   return root;
 }
 
-export function namesOf({ words, otherNames }: CommandNode): string[] {
+export function namesOf({ words, otherNames }: CommandNode<unknown>): string[] {
   return [...words.slice(-1), ...otherNames];
 }
 
-export function commandsUnder(node: CommandNode): Command.Loadable[] {
+export function commandsUnder<C>(node: CommandNode<C>): C[] {
   return node.command ? [node.command] : node.children.flatMap(commandsUnder);
 }
 
-export function flagsUnder(node: CommandNode): FlagSpec[] {
+export function flagsUnder<Flag>(node: CommandNode<WithFlags<Flag>>): Flag[] {
   return commandsUnder(node).flatMap((command) => Object.values(command.flags));
 }
 
-export function commandLineOf({ words }: CommandNode): string {
+export function nodeAt(root: CommandNode, words: readonly string[]): CommandNode {
+  return words.reduce(
+    (node, word) => node.children.find((child) => child.words.at(-1) === word) ?? node,
+    root,
+  );
+}
+
+export function commandLineOf({ words }: CommandNode<unknown>): string {
   return ["nats", ...words].join(" ");
 }

@@ -26,7 +26,7 @@ export class Workspace {
 
   private constructor(readonly directory: string) {
     // Detached, like the servers, so that Ctrl-C reaches only us and we choose the order of stopping.
-    const script = join(PACKAGE_ROOT, "bin", "sandbox-reaper.js");
+    const script = join(PACKAGE_ROOT, "bin", "sandbox-reaper.mjs");
     this.reaper = spawn(process.execPath, [script, directory], {
       detached: true,
       stdio: ["pipe", "ignore", "ignore"],

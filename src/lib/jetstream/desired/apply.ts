@@ -100,7 +100,8 @@ export async function applyPlan(
     try {
       result.warnings.push(...(await take(api, step)));
     } catch (error) {
-      return onFailure(error);
+      onFailure(error);
+      return;
     }
     taken.push(step);
     if (!step.interim) result.done.add(step.action);
