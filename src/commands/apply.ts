@@ -1,7 +1,7 @@
 import { forceFlag, toggle } from "../lib/cli/flags.js";
 import { interruptibly } from "../lib/cli/interrupt.js";
 import { filesArg, PlanningCommand, planningFlags } from "../lib/cli/jetstream/planning.js";
-import { confirm } from "../lib/cli/prompts.js";
+import { canAsk, confirm } from "../lib/cli/prompts.js";
 import {
   applyPlan,
   assertFeasible,
@@ -43,6 +43,8 @@ export default class Apply extends PlanningCommand {
     if (!flags["allow-data-loss"]) assertNoDataLoss(plan);
 
     if (plan.actions.length > 0 && !flags.force) {
+      if (!flags.json && !this.output.isTerminal && canAsk())
+        for (const line of planLines(plan)) this.output.notice(line);
       await confirm(`make ${count(plan.actions.length, "change")}`, false);
       const agreed = plan;
       plan = await this.plan(entries, flags.prune);

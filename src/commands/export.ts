@@ -4,6 +4,7 @@ import { jsonFlag, parsedFlag, toggle } from "../lib/cli/flags.js";
 import { confirm } from "../lib/cli/prompts.js";
 import { JetStream } from "../lib/jetstream/api.js";
 import { exportAccount } from "../lib/jetstream/desired/export.js";
+import { INCOMPLETE_KEY } from "../lib/jetstream/desired/reader.js";
 import { toYaml } from "../lib/output/desired/yaml.js";
 import { escapeJson } from "../lib/output/escape.js";
 import { writeFileAtomically } from "../lib/values/atomic-file.js";
@@ -37,12 +38,13 @@ export default class Export extends NatsCommand {
     const { output: path, force, json } = (await this.input(Export)).flags;
     if (path !== undefined && existsSync(path)) await confirm(`replace ${path}`, force);
     const { document, gaps, warnings } = await exportAccount(new JetStream(await this.connect()));
-    const text = json ? `${escapeJson(stringifyJson(document, 2))}\n` : toYaml(document);
+    // Whoever pruned by an incomplete file would delete what it lacks, so plan and apply refuse one.
+    const marked = gaps.length > 0 ? { [INCOMPLETE_KEY]: gaps, ...document } : document;
+    const text = json ? `${escapeJson(stringifyJson(marked, 2))}\n` : toYaml(marked);
 
     if (path === undefined) await this.output.write(text);
     for (const warning of [...warnings, ...gaps]) this.output.warn(warning);
     if (gaps.length > 0) {
-      // Whoever pruned by such a file later would delete what it lacks.
       const unwritten = path === undefined ? "" : `, so ${path} was not written`;
       throw new NatsopsError(
         "partial",

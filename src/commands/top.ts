@@ -3,7 +3,8 @@ import { ServerCommand } from "../lib/cli/server/command.js";
 import { intervalFlag, watchFlags } from "../lib/cli/server/flags.js";
 import { runLive } from "../lib/cli/server/live.js";
 import { TopControls } from "../lib/cli/server/top-keys.js";
-import { CONNZ_ORDERS } from "../lib/monitor/clients.js";
+import { OPEN_ORDERS } from "../lib/monitor/clients.js";
+import { escapeJson } from "../lib/output/escape.js";
 import { delimited, topPage } from "../lib/output/server/top.js";
 import { pageText } from "../lib/output/table.js";
 import type { Member } from "../lib/server/deployment.js";
@@ -21,7 +22,7 @@ export default class Top extends ServerCommand {
   ];
   static override args = { name: requiredArg("The name or ID of the server") };
   static override flags = {
-    sort: keyFlag("The order of the connections", CONNZ_ORDERS, "cid"),
+    sort: keyFlag("The order of the connections", OPEN_ORDERS, "cid"),
     conns: integerFlag({
       summary: "Most connections to show",
       char: "n",
@@ -56,7 +57,7 @@ export default class Top extends ServerCommand {
     if (path) {
       const sample = await sampler.take(await (await this.live()).member(args.name), settings);
       const text = flags.json
-        ? `${stringifyJson(sample)}\n`
+        ? `${escapeJson(stringifyJson(sample))}\n`
         : delimiter
           ? delimited(sample, settings, delimiter)
           : pageText(topPage(sample, settings));

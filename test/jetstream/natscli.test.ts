@@ -91,13 +91,15 @@ const LINES = [
   ],
 ];
 
-/** Without what differs from one moment to the next. */
+/** Without what differs from one moment to the next, as does the order in which a server lists sources. */
 function timeless(text) {
-  return JSON.parse(
+  const shown = JSON.parse(
     text
       .replace(/"(created|ts|first_ts|last_ts|time|active|lag|pause_remaining)": ?("[^"]*"|-?\d+)/g, '"$1":0')
       .replace(/: ?(\d{16,})/g, ':"$1"'),
   );
+  shown.sources?.sort((a, b) => JSON.stringify(a).localeCompare(JSON.stringify(b)));
+  return shown;
 }
 
 describe.skipIf(!PEER).concurrent("beside natscli", () => {

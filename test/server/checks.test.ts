@@ -1,5 +1,7 @@
 import { readFileSync } from "node:fs";
 import { beforeAll, describe, expect, it } from "vitest";
+import { checkReplicas } from "../../src/lib/server/checks/account.js";
+import { Verdict } from "../../src/lib/server/checks/verdict.js";
 import { nats, natscli, ok } from "../support/cli.js";
 import { tempFile, tempPath } from "../support/files.js";
 import { userAt } from "../support/jetstream.js";
@@ -172,4 +174,16 @@ it("sees a certificate expire", async () => {
     1,
     expect.stringMatching(/Warn:the client certificate expires in .* OK:it requires TLS/),
   ]);
+});
+
+it("a peer that its leader has never heard from has been silent for too long", () => {
+  const peers = [
+    { name: "n2", current: true, active: 0 },
+    { name: "n3", current: false, active: 0 },
+  ];
+  const info = { config: { name: "S", num_replicas: 3 }, cluster: { leader: "n1", replicas: peers } };
+  const verdict = new Verdict();
+  checkReplicas(verdict, { items: [info], unavailable: new Map() }, 0, 5);
+  expect(verdict.critical).toEqual(["1 unhealthy stream: S"]);
+  expect(verdict.measures.find(({ name }) => name === "replicas_not_seen").value).toBe(1);
 });

@@ -51,9 +51,13 @@ it("balances clients, moves the meta leader and removes a dead peer", async () =
     system.nats(`server cluster peer-remove ${doomed.name} --timeout 2s`),
   ]);
   expect((await fails(report, 6, `server ${doomed.name}: it did not answer`)).stdout).toMatch("OFFLINE");
-  await fails(asked, 2, /│ S .*rebuilt elsewhere[^]*remove the offline peer/);
+  await fails(asked, 2, /│ S .*no server can take it[^]*remove the offline peer/);
   await ok(system.nats(`server cluster peer-remove ${doomed.name} -f`));
   await eventually(() => ok(system.nats(`${META} 2`)));
+  await eventually(async () => {
+    const { json } = await system.nats("server stream-check --unsynced -j --expected 2");
+    expect(json.map(({ problems }) => problems)).toEqual([["REPLICA_MISSING"], ["REPLICA_MISSING"]]);
+  });
 });
 
 it.skipIf(!NEW_SERVER)("evacuates a server", async () => {
@@ -63,8 +67,20 @@ it.skipIf(!NEW_SERVER)("evacuates a server", async () => {
   await app.fill(3, () => ["S.a", "x"]);
   const { leader: home } = (await app.info("S")).cluster;
 
-  await fails(system.nats(`server cluster evacuate ${home}`), 2, `To be moved off ${home}: 1 stream`);
-  await ok(system.nats(`server cluster evacuate ${home} -f`));
+  await app.addStream("R3", { num_replicas: 3 });
+  await eventually(() =>
+    fails(
+      system.nats(`server cluster evacuate ${home}`),
+      2,
+      /: 2 streams[^]*│ S .*it moves[^]*│ R3 .*no server can take it/,
+    ),
+  );
+  const { json } = await fails(
+    system.nats(`server cluster evacuate ${home} -fj`),
+    6,
+    "no server took a replica of APP1 > R3\n",
+  );
+  expect(json.short_of_replicas).toEqual([{ account: "APP1", stream: "R3" }]);
   expect(
     (
       await monitor(

@@ -2,10 +2,10 @@ import { readFileSync } from "node:fs";
 import { beforeAll, describe, expect, it } from "vitest";
 import { ApiTraffic } from "../../src/lib/server/reports/api-traffic.js";
 import { bareClient } from "../support/analysis.js";
-import { ok } from "../support/cli.js";
+import { inTerminal, ok } from "../support/cli.js";
 import { tempPath } from "../support/files.js";
 import { userAt } from "../support/jetstream.js";
-import { sharedSandbox } from "../support/servers.js";
+import { sharedSandbox, startServer, SYSTEM_CONFIG } from "../support/servers.js";
 import { hasTerminal } from "../support/tools.js";
 import { eventually } from "../support/wait.js";
 
@@ -54,6 +54,15 @@ describe.skipIf(!hasTerminal)("on a terminal", () => {
   });
 });
 
+it.skipIf(!hasTerminal)("a lost connection is a note on the screen, and not written across it", async () => {
+  const server = await startServer(SYSTEM_CONFIG);
+  const session = inTerminal(`top ${server.name} -d 0.1 -s sys:sys@${server.address}`);
+  await session.shown("Polled");
+  process.kill(server.pid, "SIGKILL");
+  await session.answer(/! .*(lost the connection|cannot connect)/, "q");
+  expect((await ok(session.ended)).stdout).not.toContain("nats: ");
+});
+
 describe("in a pipe", () => {
   it("top prints each sample, with rates from the second on", async () => {
     const { lines } = await ok(system.nats("top n1 -r 2 -d 0.05 -j --lookup"));
@@ -65,7 +74,7 @@ describe("in a pipe", () => {
     const file = tempPath("top.csv");
     await ok(system.nats(`top n1 -o ${file} --delimiter , --raw --subs`));
     expect(readFileSync(file, "utf8")).toMatch(
-      /^HOST,CID,NAME,SUBS,[^]*^127\.0\.0\.1:\d+,\d+,"'=a,b.*",1,0,.*,watched$/m,
+      /^HOST,CID,NAME,SUBS,[^]*^127\.0\.0\.1:\d+,\d+,"'=a,b\\u001b\[31m",1,0,.*,watched$/m,
     );
   });
 

@@ -2,7 +2,7 @@ import { readdirSync, readFileSync } from "node:fs";
 import { beforeAll, describe, expect, it } from "vitest";
 import { bareClient, capture, DROP, edited } from "../support/analysis.js";
 import { fails, nats, ok } from "../support/cli.js";
-import { tempDirectory } from "../support/files.js";
+import { tempDirectory, tempPath } from "../support/files.js";
 import { userAt } from "../support/jetstream.js";
 import { sharedSandbox } from "../support/servers.js";
 import { PEER } from "../support/tools.js";
@@ -41,6 +41,11 @@ describe.concurrent.each([
   it.each([
     ["ls --sort name -R", names, NAMES.toSorted().reverse()],
     ["ls 2", (rows) => rows.length, 2],
+    [
+      "report health --account APP1 --stream NONE",
+      (rows) => rows.map((row) => row.status_code),
+      Array(5).fill(404),
+    ],
     ["info n3", (varz) => varz.cluster.name, "c2"],
     [
       "account info APP2",
@@ -169,7 +174,8 @@ describe.concurrent("as text", () => {
     ["report connections --top 2", /Top 2 of \d+ connections[^]*By server/],
     ["report cpu", /n4 [█░]{30} [\d.]+%/],
     ["report jetstream", /│ n\d\* [^]*Meta group: 4 peers[^]*leader/],
-    ["report health", /5 of 5 servers healthy/],
+    ["report health", /5 of the 5 servers that answered/],
+    ["report health --account APP1 --stream ORDERS", /3 of the 3 servers that held it/],
     ["report routes", /│ n3 +│ c2 +│ n4 /],
     ["report gateways", /│ n1 +│ c1 +│ outbound +│ c2 /],
     ["report leafnodes", /6 leaf connections/],
@@ -223,6 +229,23 @@ describe.concurrent("an archive", () => {
     );
   });
 
+  it.skipIf(!PEER)("of natscli's has the accounts of its connections", async () => {
+    const theirs = tempPath("natscli.zip");
+    await ok(system.natscli(`audit gather -o ${theirs} --no-profiles --no-streams`));
+    const { json } = await nats(`server report connections --account APP2 -j --archive ${theirs}`);
+    expect(
+      json
+        .map(({ name }) => name)
+        .filter(Boolean)
+        .sort(),
+    ).toEqual(["loud", "quiet"]);
+    await fails(
+      nats(`server report connections --username app2 --cluster c1 --archive ${theirs}`),
+      1,
+      "does not have the users",
+    );
+  });
+
   it("names what it lacks", async () => {
     const cut = await edited(archive, {
       health: (_data, { server }) => server === "n2" && DROP,
@@ -251,6 +274,10 @@ describe.concurrent("an archive", () => {
   ])("refuses %s", async (line, message) => {
     await fails(nats(`server ${line} --archive ${archive}`), 2, message);
   });
+});
+
+it("tells of a stream that no server has", async () => {
+  await fails(system.nats("server stream-check --stream NONE"), 4, "no server has a stream replica of NONE");
 });
 
 it("compares the replicas in saved replies", async () => {

@@ -122,6 +122,7 @@ describe.skipIf(!OLD_SERVER)("on 2.9", () => {
     expect(replicas.json).toMatchObject([{ stream: "S", problems: [] }]);
     await fails(raft, 1, "has no RAFTZ, which came with 2.10");
     await fails(kick, 1, "too old");
+    await fails(run("report health --account APP"), 1, "checks only its whole health");
   });
 });
 

@@ -1,4 +1,4 @@
-import hdr from "hdr-histogram-js";
+import * as hdr from "hdr-histogram-js";
 import type { ErrorKind, NatsopsError } from "../values/errors.js";
 import type { Task } from "./plan.js";
 

@@ -2,10 +2,15 @@
 import { formatDuration } from "../values/duration.js";
 import { NatsopsError, reasonOf, usageError } from "../values/errors.js";
 import type { Asset } from "./asset.js";
-import type { AssetInfo, ClusterInfo } from "./types.js";
+import type { AssetInfo, ClusterInfo, Peer } from "./types.js";
 
 /** Moving a replica copies its data. */
 const MOVE_TIME = 60_000;
+
+/** In seconds. A leader reports 0 for a peer that it has never heard from. */
+export function silenceOf({ active, current }: Pick<Peer, "active" | "current">): number {
+  return Number(active) === 0 && !current ? Infinity : Number(active) / 1e9;
+}
 
 export function peersOf({ leader, replicas = [] }: ClusterInfo = {}): string[] {
   return [...(leader ? [leader] : []), ...replicas.map(({ name }) => name)];

@@ -75,7 +75,7 @@ export const CLIENT_MEASURES = {
 } satisfies Record<string, (client: Client) => Int>;
 
 /** The orders that CONNZ itself offers, each with the smallest key first. */
-export const CONNZ_ORDERS = {
+export const OPEN_ORDERS = {
   cid: (client) => client.cid,
   start: (client) => nanosecondsOf(client.start),
   subs: (client) => -client.subscriptions,
@@ -87,9 +87,14 @@ export const CONNZ_ORDERS = {
   last: (client) => -nanosecondsOf(client.last_activity),
   idle: (client) => nanosecondsOf(client.last_activity),
   uptime: (client) => parseDuration(client.uptime),
+  rtt: (client) => -parseDuration(client.rtt ?? "0"),
+} satisfies Record<string, (client: Client) => Int | string>;
+
+/** With those that only closed connections can have. */
+export const CONNZ_ORDERS = {
+  ...OPEN_ORDERS,
   stop: (client) => -nanosecondsOf(client.stop ?? NO_TIME),
   reason: (client) => client.reason ?? "",
-  rtt: (client) => -parseDuration(client.rtt ?? "0"),
 } satisfies Record<string, (client: Client) => Int | string>;
 
 export type ConnzOrder = keyof typeof CONNZ_ORDERS;

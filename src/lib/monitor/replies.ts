@@ -140,6 +140,9 @@ export interface Gateway {
   accounts?: { name: string }[];
 }
 
+/** The status of a server that does not have the account, stream or consumer that was asked about. */
+export const NOT_HELD = 404;
+
 export interface Health {
   status: string;
   status_code?: number;

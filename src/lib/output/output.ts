@@ -19,6 +19,8 @@ export class Output {
   colorScheme: string | undefined;
   /** What warnings and errors are about, such as a line of a batch. */
   place: string | undefined;
+  /** Takes the lines for stderr while something else is drawn on the terminal. */
+  diversion: ((message: string) => void) | undefined;
   /** Absent unless stderr is a terminal. */
   readonly progress: ProgressBar | undefined;
 
@@ -165,7 +167,8 @@ export class Output {
 
   private report(prefix: string, message: string): void {
     this.progress?.clear();
-    this.stderr.write(`${prefix}${escapeLine(maskSecrets(message))}\n`);
+    if (this.diversion && this.stderr.isTTY) this.diversion(maskSecrets(message));
+    else this.stderr.write(`${prefix}${escapeLine(maskSecrets(message))}\n`);
   }
 
   private async writeLines(lines: Iterable<string>): Promise<void> {

@@ -1,4 +1,5 @@
 import type { WriteStream } from "node:tty";
+import stringWidth from "string-width";
 
 const CSI = "\u001B[";
 /** The other screen, without a cursor and without wrapping. */
@@ -35,9 +36,12 @@ export class Screen {
       this.lines.length > room
         ? [...this.lines.slice(0, Math.max(0, room - 1)), `… ${this.lines.length - room + 1} more lines`]
         : this.lines;
+    // What comes past the edge lands in the last column.
+    const marked = (line: string): string =>
+      stringWidth(line) > (this.terminal.columns || Infinity) ? `${line}…` : line;
     // Line by line, as clearing the whole screen first would flicker.
     this.terminal.write(
-      `${CSI}H${[...body, ...status].map((line) => `${CSI}2K${line}`).join("\r\n")}${CSI}J`,
+      `${CSI}H${[...body, ...status].map((line) => `${CSI}2K${marked(line)}`).join("\r\n")}${CSI}J`,
     );
   };
 }

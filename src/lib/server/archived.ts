@@ -16,9 +16,14 @@ class CapturedServer implements Capture {
   constructor(
     private readonly reader: ArchiveReader,
     private readonly tags: { server: string; cluster: string },
-    private readonly gaps: readonly Gap[],
+    /** Only natscli's archives have no record of them. */
+    private readonly gaps: readonly Gap[] | undefined,
     private readonly missing: string[],
   ) {}
+
+  get hasLogins(): boolean {
+    return this.gaps !== undefined;
+  }
 
   accounts(): string[] {
     return this.reader.values("account", this.tags);
@@ -40,7 +45,7 @@ class CapturedServer implements Capture {
   }
 
   async all<Page>(type: string, query: TagQuery = {}): Promise<[Page, ...Page[]]> {
-    const gap = this.gaps.find(
+    const gap = this.gaps?.find(
       ({ server, artifact_types: types, accounts }) =>
         server === this.tags.server &&
         types.includes(type) &&
@@ -153,7 +158,7 @@ export class ArchivedDeployment extends Deployment {
     const known = new Set(reader.servers());
     for (const cluster of reader.clusters()) {
       for (const server of reader.servers({ cluster })) {
-        const member = await new CapturedServer(reader, { server, cluster }, gaps ?? [], missing).toMember();
+        const member = await new CapturedServer(reader, { server, cluster }, gaps, missing).toMember();
         if (onMember(member)) return { missing, doubts };
         for (const { name } of gaps ? [] : (member.stats.routes ?? [])) {
           if (!name || known.has(name)) continue;

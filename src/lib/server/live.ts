@@ -6,6 +6,7 @@ import { accountsPerPage, pagesOf } from "../monitor/paging.js";
 import type { Replies } from "../monitor/replies.js";
 import type { JsonSlice } from "../values/json-slice.js";
 import type { JsonObject } from "../values/json.js";
+import { isAtLeast } from "../values/version.js";
 import { type Absences, Deployment, type Member, type Scope, Unavailable } from "./deployment.js";
 import { finished, joinPages } from "./lists.js";
 
@@ -34,6 +35,8 @@ export class LiveDeployment extends Deployment {
       throw new Unavailable(
         `version ${server.ver} has no ${endpoint}, which came with ${String(ENDPOINTS[endpoint].since)}`,
       );
+    if (endpoint === "HEALTHZ" && options.account && !isAtLeast(server.ver, "2.10.0"))
+      throw new Unavailable(`version ${server.ver} checks only its whole health`);
     const workTime = Number(options.duration ?? 0) / 1e6;
     return this.monitor.ask(server, endpoint, options, { compress: COMPRESSED.has(endpoint), workTime });
   }

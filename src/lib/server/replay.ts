@@ -2,17 +2,20 @@
 import type { TagQuery } from "../archive/tags.js";
 import { accountOf, type Client } from "../monitor/clients.js";
 import { PAGE_SIZE } from "../monitor/paging.js";
-import type {
-  AccountDetail,
-  AccountReport,
-  Gateway,
-  Health,
-  Replies,
-  StreamDetail,
+import {
+  type AccountDetail,
+  type AccountReport,
+  type Gateway,
+  type Health,
+  NOT_HELD,
+  type Replies,
+  type StreamDetail,
 } from "../monitor/replies.js";
 import { NatsopsError, usageError } from "../values/errors.js";
 import type { JsonObject } from "../values/json.js";
+import { MASK } from "../values/secrets.js";
 import { subjectsOverlap } from "../values/subjects.js";
+import { count } from "../values/words.js";
 import { Unavailable } from "./deployment.js";
 
 /** The artifacts of one server, as the `data` of its replies. */
@@ -22,6 +25,8 @@ export interface Capture {
   all: <Page>(type: string, query?: TagQuery) => Promise<[Page, ...Page[]]>;
   profile: (name: string) => Promise<Buffer>;
   accounts: () => string[];
+  /** Whether its connections were listed with their accounts. */
+  hasLogins: boolean;
   /** Notes that an answer is only a part of the truth. */
   lacks: (what: string) => void;
 }
@@ -51,6 +56,22 @@ function withSubscriptions<T extends object>(link: T, options: JsonObject): T {
   return { ...link, subscriptions_list, subscriptions_list_detail: undefined };
 }
 
+/** natscli learns whose a connection is only when it asks account by account, and takes one page of each. */
+async function withOwners(
+  capture: Capture,
+  clients: readonly Client[],
+  areWanted: boolean,
+): Promise<Client[]> {
+  const owned = new Map<number, Client>();
+  for (const account of capture.accounts())
+    for (const list of await capture.pages<Replies["CONNZ"]>("account_connections", { account }))
+      for (const client of list.connections ?? []) owned.set(client.cid, { ...client, account });
+  const strays = clients.filter(({ cid, account }) => !account && !owned.has(cid));
+  if (areWanted && strays.length > 0)
+    capture.lacks(`the archive does not have the account of ${count(strays.length, "connection")}`);
+  return clients.map((client) => ({ account: "unknown", ...owned.get(client.cid), ...client }));
+}
+
 const connections: Replay<"CONNZ"> = async (capture, options) => {
   if (options.state) throw usageError("an archive has only the connections that were open");
   const pages = await capture.all<Replies["CONNZ"]>("connections");
@@ -58,17 +79,12 @@ const connections: Replay<"CONNZ"> = async (capture, options) => {
   // A few come and go between two pages. Older natscli took only the first.
   if (pages.length === 1 && pages[0].total > clients.length)
     capture.lacks(`the archive has ${clients.length} of its ${pages[0].total} connections`);
-  // natscli learns whose a connection is only when it asks account by account.
-  if (!clients.some(({ account }) => account)) {
-    const lists = await capture.pages<Replies["CONNZ"]>("account_connections");
-    const owners = new Map(
-      lists.flatMap((list) => list.connections ?? []).map((client) => [client.cid, client]),
-    );
-    clients = clients.map((client) => ({ ...owners.get(client.cid), ...client }));
-  }
+  if (!capture.hasLogins) clients = await withOwners(capture, clients, Boolean(options.auth));
   const { cid, user, acc, filter_subject: subject } = options as JsonObject & { filter_subject?: string };
   if (subject && clients.some((client) => client.subscriptions > 0 && !subjectsOf(client)))
     throw new Unavailable("the archive does not have the subscriptions of its connections");
+  if (user && clients.length > 0 && clients.every(({ authorized_user: name = MASK }) => name === MASK))
+    throw new Unavailable("the archive does not have the users of its connections");
   const chosen = clients.filter(
     (client) =>
       fits(cid, client.cid) &&
@@ -129,11 +145,25 @@ const jetStream: Replay<"JSZ"> = async (capture, options) => {
   return [{ ...first, account_details }];
 };
 
+async function holds(capture: Capture, { account, stream, consumer }: JsonObject): Promise<boolean> {
+  const [report] = await jetStream(capture, {
+    account,
+    streams: Boolean(stream),
+    consumer: Boolean(consumer),
+  });
+  const own = report?.account_details?.find(({ id, name }) => account === id || account === name);
+  const replica = own?.stream_detail?.find(({ name }) => name === stream);
+  if (consumer) return Boolean(replica?.consumer_detail?.some(({ name }) => name === consumer));
+  return Boolean(stream ? replica : own);
+}
+
 const health: Replay<"HEALTHZ"> = async (capture, options) => {
   if (options["js-enabled-only"] || options["js-server-only"])
     throw usageError("an archive has only the whole health check");
   const [whole] = await capture.all<Health>("health");
   const { account, stream, consumer, details } = options;
+  if (account && !(await holds(capture, options)))
+    return [{ status: "error", status_code: NOT_HELD, error: "it was not on this server" }];
   if (!whole.errors) return [whole];
   const errors = whole.errors.filter(
     (each) =>

@@ -220,6 +220,16 @@ describe.concurrent("before the first change", () => {
 });
 
 describe.concurrent("apply", () => {
+  it("tells of a consumer that will expire, and of a change that cannot be undone", async () => {
+    const user = await newUser();
+    const stream = { ...S, retention: "interest" };
+    await ok(user.nats(`apply ${fileOf({ ...stream, consumers: [C] })} -f`));
+    await user.fill(1, () => ["S.a", "x"]);
+    const file = fileOf({ ...stream, deny_purge: true, consumers: [{ ...C, inactive_threshold: "1s" }] });
+    const { stderr } = await fails(user.nats(`apply ${file} -f`), 2, "would be lost in consumer S > C");
+    expect(stderr).toMatch(/deny_purge cannot be undone\n.*will delete it once it has been idle/);
+  });
+
   it("moves and swaps subjects, and deletes last", async () => {
     const user = await newUser();
     await Promise.all(["A", "B", "OLD"].map((name) => user.addStream(name)));
@@ -438,5 +448,11 @@ it("in a cluster, it scales a stream, and prunes or saves nothing while one is o
     fails(user.nats(`export --output ${path}`), 6, offline),
     ok(user.nats(`plan ${fileOf({ name: "NEW" })}`)),
   ]);
+  const { stdout } = await fails(user.nats("export"), 6, offline);
+  await fails(
+    user.nats("plan - --prune", { input: stdout }),
+    2,
+    "stdin:1:1: this export lacks what was offline",
+  );
   expect([await names(user), existsSync(path)]).toEqual([["LONE", "S"], false]);
 });

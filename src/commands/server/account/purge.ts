@@ -19,7 +19,7 @@ export default class ServerAccountPurge extends ServerCommand {
     const cluster = new MetaCluster(await this.live());
     if (!flags.force) {
       const survey = await cluster.replicas({ account });
-      this.output.preview([streamsPreview("To be deleted", survey.answers.flat())]);
+      this.output.preview([streamsPreview("To be deleted", survey.replicas)]);
       for (const line of survey.missing) this.output.warn(`${line}; it may hold more`);
     }
     await confirm(`delete all JetStream data of account ${account}`, flags.force);

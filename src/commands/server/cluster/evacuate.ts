@@ -1,10 +1,12 @@
 import { forceFlag, jsonFlag, optionalArg } from "../../../lib/cli/flags.js";
 import { choose, confirm } from "../../../lib/cli/prompts.js";
 import { ServerCommand } from "../../../lib/cli/server/command.js";
-import { streamsPreview } from "../../../lib/output/server/jetstream.js";
+import { NO_SPARE_SERVER, streamsPreview } from "../../../lib/output/server/jetstream.js";
 import { assertVersion, findPeer, MetaCluster, peersOf } from "../../../lib/server/operations/meta.js";
-import { replicasOn } from "../../../lib/server/reports/jetstream.js";
-import { count } from "../../../lib/values/words.js";
+import { hasSpareServer } from "../../../lib/server/operations/placement.js";
+import type { Replica } from "../../../lib/server/reports/jetstream.js";
+import { NatsopsError } from "../../../lib/values/errors.js";
+import { abridge, count } from "../../../lib/values/words.js";
 
 export default class ServerClusterEvacuate extends ServerCommand {
   static override summary = "Move every stream and consumer off a server";
@@ -27,11 +29,27 @@ export default class ServerClusterEvacuate extends ServerCommand {
       .sort();
     const { name } = findPeer(leadership, args.peer ?? (await choose("Select a server", names, "PEER")));
     const member = await deployment.member(name);
-    if (!flags.force)
-      this.output.preview([streamsPreview(`To be moved off ${name}`, await replicasOn(member))]);
+    const { replicas, servers } = await cluster.replicas();
+    const held = replicas.filter(({ server }) => server.name === name);
+    const fateOf = (stream: Replica): string =>
+      hasSpareServer(stream, servers) ? "it moves" : NO_SPARE_SERVER;
+    if (!flags.force) this.output.preview([streamsPreview(`To be moved off ${name}`, held, fateOf)]);
     await confirm(`evacuate ${name}`, flags.force);
     for await (const { streams, consumers } of cluster.evacuate(member))
       this.output.notice(`${name} has ${count(streams, "stream")} and ${count(consumers, "consumer")}`);
-    await (flags.json ? this.output.json({ name }) : this.output.lines(`Evacuated ${name}`));
+
+    const short = await cluster.shortOfReplicas(held);
+    await (flags.json
+      ? this.output.json({ name, short_of_replicas: short })
+      : this.output.lines(`Evacuated ${name}`));
+    if (short.length > 0)
+      throw new NatsopsError(
+        "partial",
+        `no server took a replica of ${abridge(
+          short.map(({ account, stream }) => `${account} > ${stream}`),
+          5,
+        )}`,
+        { hint: "Add a server before you evacuate another." },
+      );
   }
 }

@@ -1,19 +1,22 @@
 import { forceFlag, jsonFlag, requiredArg } from "../../../lib/cli/flags.js";
 import { confirm } from "../../../lib/cli/prompts.js";
 import { ServerCommand } from "../../../lib/cli/server/command.js";
-import { streamsPreview } from "../../../lib/output/server/jetstream.js";
+import type { Server } from "../../../lib/monitor/endpoints.js";
+import { NO_SPARE_SERVER, streamsPreview } from "../../../lib/output/server/jetstream.js";
 import { findPeer, MetaCluster } from "../../../lib/server/operations/meta.js";
+import { hasSpareServer } from "../../../lib/server/operations/placement.js";
 import { isOn, type Replica } from "../../../lib/server/reports/jetstream.js";
 import { NatsopsError } from "../../../lib/values/errors.js";
 
-function fateOf({ cluster }: Replica): string {
-  return cluster?.replicas?.length ? "one replica is rebuilt elsewhere" : "ALL ITS DATA IS LOST";
+function fateOf(stream: Replica, servers: readonly Server[]): string {
+  if (!stream.cluster?.replicas?.length) return "ALL ITS DATA IS LOST";
+  return hasSpareServer(stream, servers) ? "one replica is rebuilt elsewhere" : NO_SPARE_SERVER;
 }
 
 export default class ServerClusterPeerRemove extends ServerCommand {
   static override summary = "Remove a server that will not come back from the JetStream meta group";
   static override description =
-    "Its replicas are rebuilt on other servers, and what only it holds is lost. For maintenance, just stop the server; to keep its data, evacuate it first.";
+    "Its replicas are rebuilt where a server is free for them, and what only it holds is lost. For maintenance, just stop the server; to keep its data, evacuate it first.";
   static override otherNames = ["rm", "pr"];
   static override examples = [
     { description: "See what it holds, and be asked", command: "nats server cluster peer-remove n3" },
@@ -32,17 +35,17 @@ export default class ServerClusterPeerRemove extends ServerCommand {
         hint: "First run: nats server cluster step-down",
       });
     if (!flags.force) {
-      const { answers, missing } = await cluster.replicas();
+      const { replicas, servers, missing } = await cluster.replicas();
       this.output.preview([
         streamsPreview(
           `On ${name}`,
-          answers.flat().filter((stream) => isOn(stream, name)),
-          fateOf,
+          replicas.filter((stream) => isOn(stream, name)),
+          (stream) => fateOf(stream, servers),
         ),
       ]);
       for (const line of missing) this.output.warn(`${line}; streams that only it holds are not shown`);
     }
-    await confirm(`remove the ${offline ? "offline" : "online"} peer ${name} for good`, flags.force);
+    await confirm(`remove the ${offline ? "offline " : ""}peer ${name} for good`, flags.force);
     await cluster.remove(peer);
     await (flags.json
       ? this.output.json({ name, id: peer.id ?? null })

@@ -3,6 +3,7 @@ import { clientFlags, clientsView } from "../../../lib/cli/server/clients.js";
 import { ServerCommand } from "../../../lib/cli/server/command.js";
 import { limitArg, reportFlags } from "../../../lib/cli/server/flags.js";
 import { clientsOf, clientTest, connzOptions } from "../../../lib/server/reports/connections.js";
+import { MASK } from "../../../lib/values/secrets.js";
 
 export default class ServerReportConnections extends ServerCommand {
   static override summary = "List the connections on all servers";
@@ -36,7 +37,17 @@ export default class ServerReportConnections extends ServerCommand {
     const options = { ...connzOptions(flags), subscriptions: flags.json || Boolean(flags.filter) };
     await this.report({
       ask: (member) => clientsOf(member, options),
-      show: (answers) => view(answers.flat().filter(passes)),
+      show: (answers) => {
+        const clients = answers.flat();
+        if (
+          flags.filter?.includes("authorized_user") &&
+          clients.some(({ authorized_user: user }) => user === MASK)
+        )
+          this.output.warn(
+            "older servers' user names are masked, and so match no filter; --username finds them",
+          );
+        return view(clients.filter(passes));
+      },
     });
   }
 }

@@ -41,7 +41,9 @@ export default class ServerReportJetstream extends ServerCommand {
     await this.report({
       scope: { where: hasJetStream },
       ask: (member) => loadOf(member, flags.account, flags.leaders),
-      show(answers) {
+      show: (answers) => {
+        if (flags.account && answers.every(({ streams }) => streams === 0))
+          this.output.warn(`no server that answered has a stream of account "${flags.account}"`);
         const rows = sortedBy(answers, ORDERS[flags.sort], flags.reverse);
         return { json: rows, page: () => jetStreamPage(rows, flags) };
       },

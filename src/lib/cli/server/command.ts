@@ -85,6 +85,7 @@ export abstract class ServerCommand extends NatsCommand {
   }
 
   protected async report<Answer>(report: Report<Answer>): Promise<void> {
+    // eslint-disable-next-line @typescript-eslint/no-unsafe-class-instance-assignment -- a report takes a deployment, and gives none
     if (this.common.watch) return this.watch(report, this.common.watch);
     const survey = await this.survey(report);
     const { json, page } = report.show(survey.answers);

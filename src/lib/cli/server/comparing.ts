@@ -6,7 +6,7 @@ import type { Member, Survey } from "../../server/deployment.js";
 import { hasJetStream, type Replica, replicasOn } from "../../server/reports/jetstream.js";
 import type { ReplicaCheck } from "../../server/reports/replicas.js";
 import { csvOf } from "../../values/csv.js";
-import { reasonOf, usageError } from "../../values/errors.js";
+import { NatsopsError, reasonOf, usageError } from "../../values/errors.js";
 import { count } from "../../values/words.js";
 import { countFlag, textFlag, toggle } from "../flags.js";
 import { bytesOf } from "../messaging/bodies.js";
@@ -48,15 +48,17 @@ export abstract class ComparisonCommand extends ServerCommand {
           scope: { where: hasJetStream, expect: flags.expected },
           ask(member) {
             members.set(member.server.name, member);
-            return replicasOn(member, { consumer: noun === "consumer" });
+            return replicasOn(member, { consumer: noun === "consumer", config: noun === "stream" });
           },
         });
     const wanted = { stream: flags.stream, consumer: flags.consumer, raft_group: flags["raft-group"] };
-    const rows = check(survey.answers.flat()).filter(
-      (row) =>
-        (!flags.unsynced || row.problems.length > 0) &&
-        Object.entries(wanted).every(([key, value]) => !value || row[key as keyof typeof wanted] === value),
+    const chosen = check(survey.answers.flat()).filter((row) =>
+      Object.entries(wanted).every(([key, value]) => !value || row[key as keyof typeof wanted] === value),
     );
+    const names = Object.values(wanted).filter(Boolean);
+    if (names.length > 0 && chosen.length === 0 && survey.missing.length === 0)
+      throw new NatsopsError("not-found", `no server has a ${noun} replica of ${names.join(" > ")}`);
+    const rows = chosen.filter((row) => !flags.unsynced || row.problems.length > 0);
     await pLimit(HEALTH_REQUESTS_IN_FLIGHT).map(flags.health ? rows : [], async (row) => {
       const options = { account: row.account_id, stream: row.stream, consumer: row.consumer, details: true };
       row.health = await members

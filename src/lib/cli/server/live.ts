@@ -5,6 +5,7 @@ import type { Page } from "../../output/table.js";
 import { NatsopsError, reasonOf } from "../../values/errors.js";
 import { onAbort, pause } from "../../values/pause.js";
 import type { Session } from "../lasting.js";
+import { stdinKind } from "../stdin.js";
 
 /** One moment of a live view. */
 export interface Frame {
@@ -31,7 +32,7 @@ export interface LiveView {
 /** The result gives the keyboard back. */
 function listenForKeys(onKey: (key: Key) => void): () => void {
   const { stdin } = process;
-  if (!stdin.isTTY) return () => undefined;
+  if (stdinKind() !== "terminal") return () => undefined;
   const listener = (_text: unknown, key: Key): void => onKey(key);
   emitKeypressEvents(stdin);
   stdin.setRawMode(true).on("keypress", listener).resume();
@@ -53,6 +54,11 @@ export async function runLive(output: Output, { signal, stop }: Session, view: L
     const foot = `${time.toISOString().slice(11, 19)} UTC  ${view.help?.() ?? "q quits"}`;
     screen?.draw(output.linesOf(frame?.page() ?? []), output.linesOf([...notes, foot]));
   };
+  if (screen)
+    output.diversion = (message) => {
+      trouble = [message];
+      draw();
+    };
   const release =
     screen &&
     listenForKeys((key) => {
@@ -81,6 +87,7 @@ export async function runLive(output: Output, { signal, stop }: Session, view: L
       }
     }
   } finally {
+    output.diversion = undefined;
     release?.();
     screen?.close();
   }

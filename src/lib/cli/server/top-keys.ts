@@ -1,5 +1,5 @@
 import type { Key } from "node:readline";
-import { CONNZ_ORDERS, type ConnzOrder } from "../../monitor/clients.js";
+import { OPEN_ORDERS, type ConnzOrder } from "../../monitor/clients.js";
 import type { TopLook } from "../../output/server/top.js";
 import type { SampleOptions } from "../../server/reports/top.js";
 
@@ -19,8 +19,8 @@ export class TopControls {
   readonly help = (): string => {
     const { question, settings } = this;
     if (!question)
-      return `o sort (${settings.sort})  n limit (${settings.conns})  space rates  s subscriptions  b raw  d DNS  q quits`;
-    return `${question.key === "o" ? `sort by (${Object.keys(CONNZ_ORDERS).join(" ")})` : "limit"}: ${question.typed}`;
+      return `q quits  o sort (${settings.sort})  n limit (${settings.conns})  space rates  s subscriptions  b raw  d DNS`;
+    return `${question.key === "o" ? `sort by (${Object.keys(OPEN_ORDERS).join(" ")})` : "limit"}: ${question.typed}`;
   };
 
   readonly onKey = ({ name = "", sequence = "" }: Key): boolean => {
@@ -40,7 +40,7 @@ export class TopControls {
 
   /** An answer that is no use stays on the screen, to be put right. */
   private accept(key: "o" | "n", typed: string): boolean {
-    if (key === "o" && Object.hasOwn(CONNZ_ORDERS, typed)) this.settings.sort = typed as ConnzOrder;
+    if (key === "o" && Object.hasOwn(OPEN_ORDERS, typed)) this.settings.sort = typed as ConnzOrder;
     else if (key === "n" && /^[1-9]\d{0,8}$/.test(typed)) this.settings.conns = Number(typed);
     else return false;
     return true;

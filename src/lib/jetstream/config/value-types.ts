@@ -166,8 +166,8 @@ export const METADATA: ValueType = {
       .join(", "),
 };
 
-export function unknownKey(key: string, known: Iterable<string>): NatsopsError {
-  const likely = closest(key, known);
+export function unknownKey(key: string, known: readonly string[]): NatsopsError {
+  const likely = closest(key, known) ?? known.find((each) => each.endsWith(`_${key}`));
   return usageError(`unknown key "${key}"`, likely && `Did you mean "${likely}"?`);
 }
 

@@ -46,3 +46,7 @@ export function limitOn(key: string, stream: JsonObject): unknown {
 export function limitsExceeded(consumer: JsonObject, stream: JsonObject): string[] {
   return LIMITED_KEYS.filter((key) => exceeds(consumer[key], limitOn(key, stream)));
 }
+
+export function expiresSooner(before: JsonObject, after: JsonObject): boolean {
+  return exceeds(before.inactive_threshold || Infinity, after.inactive_threshold);
+}

@@ -8,7 +8,7 @@ import { count } from "../../values/words.js";
 import type { Change } from "../config/plan.js";
 import type { Stream } from "../stream.js";
 import type { ConsumerInfo, StreamInfo, StreamState } from "../types.js";
-import { filtersOf } from "./config.js";
+import { expiresSooner, filtersOf } from "./config.js";
 
 export function lossOfDeletingStream({ state }: StreamInfo): string {
   const consumers = state.consumer_count > 0 ? ` and ${count(state.consumer_count, "consumer")}` : "";
@@ -44,8 +44,11 @@ export function lossOfUpdatingConsumer(
 ): string | undefined {
   const isKept = (subject: string): boolean => filtersOf(config).some((filter) => isWithin(subject, filter));
   const isWaiting = info.num_pending > 0 || info.num_ack_pending > 0;
-  return stream.retention === "interest" && isWaiting && !filtersOf(info.config).every(isKept)
-    ? "the new filter drops the messages that only the old one waits for"
+  if (stream.retention !== "interest" || !isWaiting) return undefined;
+  if (!filtersOf(info.config).every(isKept))
+    return "the new filter drops the messages that only the old one waits for";
+  return expiresSooner(info.config, config)
+    ? "once it has been idle for inactive_threshold, it goes with the messages that only it waits for"
     : undefined;
 }
 

@@ -18,7 +18,14 @@ import { type Identity, identifyConsumer, identifyStream } from "./kinds.js";
 import { inStages, type Step } from "./order.js";
 import type { Entry } from "./reader.js";
 import { assertValid, refusalOf, type Target, targetOf } from "./target.js";
-import { absentOrigins, capturedInboxes, missingAckPolicy, unsetLimits } from "./warnings.js";
+import {
+  absentOrigins,
+  capturedInboxes,
+  missingAckPolicy,
+  newExpiry,
+  oneWayChanges,
+  unsetLimits,
+} from "./warnings.js";
 
 const RELEASES: Release[] = ["2.10", "2.11", "2.12", "2.14", "2.15"];
 
@@ -129,6 +136,7 @@ class Planner {
     const action = await this.actionFor(target, origins);
     this.warnings.push(
       ...absentOrigins(target, account, future),
+      ...oneWayChanges(target),
       ...capturedInboxes(target, this.options.inboxPrefix),
       ...(this.has("2.15") ? [] : unsetLimits(target, account)),
     );
@@ -174,7 +182,7 @@ class Planner {
           ...action,
           dataLoss: info && lossOfUpdatingConsumer(stream.config, info, target.config),
         });
-      this.warnings.push(...missingAckPolicy(target));
+      this.warnings.push(...missingAckPolicy(target), ...newExpiry(target), ...oneWayChanges(target));
     }
     assertConsumersFit(stream, targets, future);
     return actions;

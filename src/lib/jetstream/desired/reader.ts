@@ -11,6 +11,8 @@ import { type Field, isNull, type Node, textOf, YamlFile } from "./yaml-file.js"
 
 /** Keys at the top of a file that are for editors, or hold anchors. */
 export const IGNORED_KEY = /^(x-|\$schema$)/;
+/** Under it, export lists what was offline. */
+export const INCOMPLETE_KEY = "incomplete";
 /** A bare number below this is more likely meant as seconds than as the nanoseconds that it is. */
 const LEAST_NANOSECONDS = 1_000_000;
 
@@ -75,6 +77,13 @@ class Reader {
 
   document(root: Node): Entry[] {
     const fields = this.fields(root, "the file");
+    const { key: mark } = fields.get(INCOMPLETE_KEY) ?? {};
+    if (mark)
+      throw this.file.error(
+        mark,
+        "this export lacks what was offline",
+        "Export again, or add what it lacks and remove the key.",
+      );
     for (const key of fields.keys()) if (IGNORED_KEY.test(key)) fields.delete(key);
     this.assertKnown(
       fields,

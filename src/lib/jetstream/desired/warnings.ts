@@ -2,7 +2,7 @@
 import type { JsonObject } from "../../values/json.js";
 import { closest } from "../../values/words.js";
 import type { Account } from "./account.js";
-import { LIMITED_KEYS, limitOn, originsOf } from "./config.js";
+import { expiresSooner, LIMITED_KEYS, limitOn, originsOf } from "./config.js";
 import { isChanging, locate, type Target } from "./target.js";
 
 /** Of origins that are not there for a changing stream, or that are about to be pruned. */
@@ -49,4 +49,23 @@ export function missingAckPolicy(target: Target): string[] {
   return surroundings.current || entry.given.ack_policy || entry.given.deliver_subject
     ? []
     : [`${locate(target)}: without an ack_policy it takes no acknowledgements, and that cannot change later`];
+}
+
+export function newExpiry(target: Target): string[] {
+  const {
+    surroundings: { current },
+    config,
+  } = target;
+  return current && expiresSooner(current, config)
+    ? [
+        `${locate(target, "inactive_threshold")}: the server will delete it once it has been idle for inactive_threshold`,
+      ]
+    : [];
+}
+
+export function oneWayChanges(target: Target): string[] {
+  const changes = target.surroundings.current ? target.changes : [];
+  return changes
+    .filter(({ setting, from, to }) => setting.isFixed?.(to, from) && !setting.isFixed(from, to))
+    .map(({ setting: { key } }) => `${locate(target, key)}: the change of ${key} cannot be undone`);
 }

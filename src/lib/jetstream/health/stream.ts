@@ -1,6 +1,7 @@
 import { formatDuration } from "../../values/duration.js";
 import type { Int } from "../../values/integer.js";
 import { count } from "../../values/words.js";
+import { silenceOf } from "../leaders.js";
 import type { StreamInfo } from "../types.js";
 import { type Breach, critical, type LimitTable } from "./limits.js";
 
@@ -36,14 +37,16 @@ function* peers({ cluster, config }: StreamInfo, limits: Limits): Generator<Brea
     const wish = expected ? `not ${expected}` : "and must say how many it expects";
     yield critical("peer-expect", `it has ${count(replicas.length + 1, "peer")}, ${wish}`);
   } else {
-    for (const { name, offline, lag = 0, active } of replicas) {
+    for (const peer of replicas) {
+      const { name, offline, lag = 0 } = peer;
+      const silence = silenceOf(peer) * 1000;
       if (offline) yield critical("peer-expect", `${name} is offline`);
       if (maxLag && lag > maxLag)
         yield critical("peer-lag-critical", `${name} is ${count(lag, "operation")} behind`);
-      if (maxSilence && milliseconds(active) > maxSilence)
+      if (maxSilence && silence > maxSilence)
         yield critical(
           "peer-seen-critical",
-          `${name} has been silent for ${formatDuration(milliseconds(active))}`,
+          `${name} has been silent ${silence < Infinity ? `for ${formatDuration(silence)}` : "since the last election"}`,
         );
     }
   }

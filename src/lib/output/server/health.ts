@@ -1,5 +1,5 @@
 import type { Server } from "../../monitor/endpoints.js";
-import type { Health } from "../../monitor/replies.js";
+import { type Health, NOT_HELD } from "../../monitor/replies.js";
 import { count } from "../../values/words.js";
 import type { Page } from "../table.js";
 
@@ -11,7 +11,10 @@ export function errorsOf({ error, errors }: Health): string[] {
   return errors?.map((each) => `${each.type}: ${each.error ?? ""}`) ?? (error ? [error] : []);
 }
 
-export function healthPage(servers: readonly ServerHealth[]): Page {
+/** Servers that do not hold what was asked about are left out, unless none does. */
+export function healthPage(answers: readonly ServerHealth[]): Page {
+  const holders = answers.filter(({ status_code: code }) => code !== NOT_HELD);
+  const servers = holders.length > 0 ? holders : answers;
   const rows = servers.flatMap((health) => {
     const { server, status, status_code: code } = health;
     const errors = errorsOf(health);
@@ -27,7 +30,7 @@ export function healthPage(servers: readonly ServerHealth[]): Page {
   const healthy = servers.filter(({ status }) => status === "ok").length;
   return [
     {
-      title: `${healthy} of ${count(servers.length, "server")} healthy`,
+      title: `Healthy: ${healthy} of the ${count(servers.length, "server")} that ${servers.length < answers.length ? "held it" : "answered"}`,
       head: ["Server", "Cluster", "Domain", "Status", "Error"],
       rows,
     },

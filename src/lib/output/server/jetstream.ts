@@ -136,6 +136,8 @@ export function apiPage(rows: readonly ApiTally[], total: number, window: number
 }
 
 /** The largest of the streams that a command is about to touch, one row each. */
+export const NO_SPARE_SERVER = "IT LOSES A REPLICA: no server can take it";
+
 export function streamsPreview(
   title: string,
   replicas: readonly Replica[],

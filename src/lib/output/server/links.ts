@@ -51,13 +51,15 @@ export function clientsPage(
 }
 
 export function routesPage(routes: readonly RouteLink[]): Page {
+  // Before 2.10 a route has only the ID.
+  const names = new Map(routes.map(({ server }) => [server.id, server.name]));
   return [
     tableOf<RouteLink>(
       count(routes.length, "route"),
       [
         SERVER,
         CLUSTER,
-        ["To", ({ remote_name, remote_id }) => remote_name ?? remote_id],
+        ["To", ({ remote_name, remote_id }) => remote_name ?? names.get(remote_id) ?? remote_id],
         ["Account", ({ account }) => account],
         ADDRESS,
         ["ID", ({ rid }) => String(rid)],

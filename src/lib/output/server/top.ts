@@ -3,6 +3,7 @@ import type { Rates, Sample } from "../../server/reports/top.js";
 import { csvOf } from "../../values/csv.js";
 import type { Int } from "../../values/integer.js";
 import { type Column, shownNumber, shownSize, tableOf, UNKNOWN } from "../columns.js";
+import { escapeLine } from "../escape.js";
 import { shortTime } from "../jetstream/format.js";
 import type { Page, Table } from "../table.js";
 
@@ -90,6 +91,6 @@ export function topPage(sample: Sample, look: TopLook): Page {
 
 export function delimited(sample: Sample, look: TopLook, delimiter: string): string {
   const { head, rows } = connectionsTable(sample, look);
-  const cells = rows.map((row) => row.map((cell) => cell || null));
+  const cells = rows.map((row) => row.map((cell) => (cell ? escapeLine(cell) : null)));
   return csvOf([...summary(sample, look), ["Connections Polled:", rows.length], head, ...cells], delimiter);
 }

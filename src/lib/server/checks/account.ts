@@ -1,4 +1,5 @@
 // The check of an account's JetStream.
+import { silenceOf } from "../../jetstream/leaders.js";
 import type { AccountInfo, Listing, StreamInfo } from "../../jetstream/types.js";
 import { groupedBy } from "../../values/order.js";
 import { abridge, count } from "../../values/words.js";
@@ -58,7 +59,7 @@ function faultsOf(
   return replicas.flatMap((peer): Fault[] =>
     peer.offline
       ? ["fail"]
-      : seen && peer.active > seen * 1e9
+      : seen && silenceOf(peer) > seen
         ? ["not_seen"]
         : lag && (peer.lag ?? 0) > lag
           ? ["lagged"]

@@ -1,4 +1,5 @@
 // The checks that need the system account.
+import { silenceOf } from "../../jetstream/leaders.js";
 import type { Variables } from "../../monitor/replies.js";
 import { formatDuration } from "../../values/duration.js";
 import type { Int } from "../../values/integer.js";
@@ -106,7 +107,7 @@ export function checkMeta(
   const faults = [
     ["peer_offline", "offline", replicas.filter((peer) => peer.offline)],
     ["peer_not_current", "not current", replicas.filter((peer) => !peer.current)],
-    ["peer_inactive", "silent for too long", replicas.filter((peer) => isOver(peer.active, seen * 1e9))],
+    ["peer_inactive", "silent for too long", replicas.filter((peer) => isOver(silenceOf(peer), seen))],
     ["peer_lagged", "too far behind", replicas.filter((peer) => isOver(peer.lag, lag))],
   ] as const;
   for (const [name, fault, peers] of faults) {

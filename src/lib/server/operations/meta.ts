@@ -1,11 +1,13 @@
 // Changes to the JetStream meta group, which only the system account can make.
 import { JetStream } from "../../jetstream/api.js";
+import type { Server } from "../../monitor/endpoints.js";
 import type { MetaGroup } from "../../monitor/replies.js";
 import { formatDuration } from "../../values/duration.js";
 import { NatsopsError } from "../../values/errors.js";
+import { groupedBy } from "../../values/order.js";
 import { isAtLeast } from "../../values/version.js";
 import { abridge } from "../../values/words.js";
-import { type Deployment, type Member, NoServer, type Scope, type Survey } from "../deployment.js";
+import { type Deployment, type Member, NoServer, type Scope } from "../deployment.js";
 import { LiveDeployment } from "../live.js";
 import { hasJetStream, leadsMetaGroup, type Replica, replicasOn } from "../reports/jetstream.js";
 
@@ -81,8 +83,26 @@ export class MetaCluster {
     });
   }
 
-  replicas(options = {}): Promise<Survey<Replica[]>> {
-    return this.deployment.survey(this.scope, (member) => replicasOn(member, options));
+  /** Every replica, and the servers that have answered. */
+  async replicas(options = {}): Promise<{ replicas: Replica[]; servers: Server[]; missing: string[] }> {
+    const { answers, missing } = await this.deployment.survey(this.scope, async (member) => ({
+      server: member.server,
+      replicas: await replicasOn(member, { config: true, ...options }),
+    }));
+    return {
+      replicas: answers.flatMap(({ replicas }) => replicas),
+      servers: answers.map(({ server }) => server),
+      missing,
+    };
+  }
+
+  /** Those of `streams` that are now on fewer servers than they should be. */
+  async shortOfReplicas(streams: readonly Replica[]): Promise<{ account: string; stream: string }[]> {
+    const keyOf = ({ account_id, name }: Replica): string => `${account_id} ${name}`;
+    const now = groupedBy((await this.replicas()).replicas, keyOf);
+    return streams
+      .filter((each) => (now.get(keyOf(each))?.length ?? Infinity) < Number(each.config?.num_replicas))
+      .map(({ account, name }) => ({ account, stream: name }));
   }
 
   async purge(account: string): Promise<void> {

@@ -13,7 +13,7 @@ export interface ReplicaCheck {
   raft_group: string | null;
   leader: string | null;
   peers: Peer[];
-  /** natscli's words for them. None if it is in sync. */
+  /** In natscli's words, where it has any. None if it is in sync. */
   problems: string[];
   /** The stream's, on this server. */
   state: StreamState;
@@ -83,26 +83,33 @@ function homeOf({ server, cluster }: Replica): string {
   return cluster?.name ? `domain ${server.domain ?? ""}` : `server ${server.name}`;
 }
 
+/** `size` is how many replicas its configuration asks for. */
 function judged<Check extends ReplicaCheck>(
-  checks: readonly (readonly [home: string, Check])[],
+  checks: readonly (readonly [home: string, Check, size?: unknown])[],
   rules: Rules<Check>,
 ): Check[] {
   const assets = groupedBy(checks, ([home, { account_id, stream, consumer = "" }]) =>
     [account_id, stream, consumer, home].join("\0"),
   );
   return sortedBy([...assets], ([key]) => key).flatMap(([, group]) =>
-    group.map(([, own]) => {
+    group.map(([, own, size]) => {
       const broken = Object.entries(rules).filter(([, breaks]) =>
         group.some(([, other]) => breaks(own, other)),
       );
-      return { ...own, problems: [...own.problems, ...broken.map(([problem]) => problem)] };
+      const problems = [...own.problems, ...broken.map(([problem]) => problem)];
+      if (group.length < Math.max(own.peers.length + 1, Number(size ?? 1))) problems.push("REPLICA_MISSING");
+      return { ...own, problems };
     }),
   );
 }
 
 export function checkStreams(replicas: readonly Replica[]): ReplicaCheck[] {
   return judged(
-    replicas.map((each) => [homeOf(each), checkOf(each, each.cluster, each.stream_raft_group)]),
+    replicas.map((each) => [
+      homeOf(each),
+      checkOf(each, each.cluster, each.stream_raft_group),
+      each.config?.num_replicas,
+    ]),
     STREAM_RULES,
   );
 }
