@@ -175,7 +175,7 @@ describe.concurrent("as text", () => {
     ["report cpu", /n4 [█░]{30} [\d.]+%/],
     ["report jetstream", /│ n\d\* [^]*Meta group: 4 peers[^]*leader/],
     ["report health", /5 of the 5 servers that answered/],
-    ["report health --account APP1 --stream ORDERS", /3 of the 3 servers that held it/],
+    ["report health --account APP1 --stream ORDERS", /2 of the 2 servers that held it/],
     ["report routes", /│ n3 +│ c2 +│ n4 /],
     ["report gateways", /│ n1 +│ c1 +│ outbound +│ c2 /],
     ["report leafnodes", /6 leaf connections/],
@@ -231,7 +231,7 @@ describe.concurrent("an archive", () => {
 
   it.skipIf(!PEER)("of natscli's has the accounts of its connections", async () => {
     const theirs = tempPath("natscli.zip");
-    await ok(system.natscli(`audit gather -o ${theirs} --no-profiles --no-streams`));
+    await ok(system.natscli(`audit gather -o ${theirs} --no-server-profiles --no-streams`));
     const { json } = await nats(`server report connections --account APP2 -j --archive ${theirs}`);
     expect(
       json
