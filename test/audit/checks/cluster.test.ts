@@ -55,8 +55,11 @@ it("finds what was planted in a cluster, and what the loss of a server does to i
   if (PEER) await expectAgreement(degraded);
   expect((await analyzed(degraded)).SERVER_002).toMatchObject({
     outcome_string: "PASS",
-    reason: "it does not cover n3, which did not answer",
+    reason: "not checked on n3, which did not answer",
   });
+  expect((await nats(`audit analyze ${degraded}`)).stdout.match(/.*not checked on.*/g)).toEqual([
+    expect.stringMatching(/^\d+ of the passes: not checked on n3, which did not answer$/),
+  ]);
 
   await system.api("SERVER.REMOVE", { peer: "n3" });
   await eventually(async () =>

@@ -46,7 +46,7 @@ export class Coverage {
   /** A server that is down fails a check of its own. The others speak for the servers that answered. */
   caveat({ needs }: Check): string | undefined {
     return needs.length > 0 && this.absent.length > 0
-      ? `it does not cover ${abridge(this.absent, 5)}, which did not answer`
+      ? `not checked on ${abridge(this.absent, 5)}, which did not answer`
       : undefined;
   }
 }

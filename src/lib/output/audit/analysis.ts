@@ -46,16 +46,23 @@ export function examplesOf({ findings }: CheckResult, most: number): string[] {
 /** The worst comes last, where it stays on the screen. */
 export function* analysisLines(analysis: Analysis, most: number, style: ChalkInstance): Generator<string> {
   const tag = (outcome: keyof typeof COLORS): string => `[${style[COLORS[outcome]](outcome)}]`;
+  // A silent server is a caveat on nearly every pass, so it is said once.
+  const caveats = new Map<string, number>();
   yield style.bold(escapeLine(titleOf(analysis)));
   yield "";
   for (const result of ranked(analysis, "worst last")) {
     const { check, outcome_string: outcome, findings } = result;
-    const notes = notesOf(result).map((note) => style.dim(escapeLine(` (${note})`)));
+    const caveat = outcome === "PASS" ? result.reason : undefined;
+    if (caveat) caveats.set(caveat, (caveats.get(caveat) ?? 0) + 1);
+    const notes = notesOf(result)
+      .filter((note) => note !== caveat)
+      .map((note) => style.dim(escapeLine(` (${note})`)));
     if (findings.length > 0) yield "";
     yield `${tag(outcome)} ${escapeLine(`[${check.code}] ${headlineOf(result)}`)}${notes.join("")}`;
     for (const example of examplesOf(result, most)) yield `   - ${escapeLine(example)}`;
     if (findings.length > 0 && check.remedy) yield `   ${style.bold("Fix:")} ${escapeLine(check.remedy)}`;
   }
   yield "";
+  for (const [caveat, passes] of caveats) yield style.dim(escapeLine(`${passes} of the passes: ${caveat}`));
   yield `${style.bold("Verdict:")} ${style[COLORS[verdictOf(analysis)]](verdictOf(analysis))} (${tallyOf(analysis)})`;
 }
