@@ -4,10 +4,9 @@ import { spawnSync } from "node:child_process";
 import { mkdtempSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
-import { setTimeout as sleep } from "node:timers/promises";
 import { fileURLToPath } from "node:url";
 import { ArchiveReader, startSandbox } from "natsops";
-import { withJetStream } from "./seed.js";
+import { stopServer, withJetStream } from "./seed.js";
 
 const NATS = fileURLToPath(new URL("../bin/run.js", import.meta.url));
 
@@ -27,10 +26,6 @@ async function fill({ servers: [server], caFile: tlsCa }) {
     await addStream({ name: "INVOICES", subjects: ["invoices.>"] });
     for (let invoice = 1; invoice <= 7; invoice++) await publish("invoices.sent", `invoice ${invoice}`);
   });
-}
-
-async function untilGone({ monitorUrl }) {
-  while (await fetch(`${monitorUrl}/varz`).then(Boolean, () => false)) await sleep(50);
 }
 
 say("Starting three nats-server processes, with TLS, two accounts and their streams");
@@ -67,8 +62,7 @@ try {
   await withJetStream({ server: sandbox.url, tlsCa: sandbox.caFile }, async ({ publish }) => {
     for (let order = 96; order <= 98; order++) await publish("orders.new", `order ${order}`);
   });
-  process.kill(sandbox.servers[2].pid, "SIGINT");
-  await untilGone(sandbox.servers[2]);
+  await stopServer(sandbox.servers[2]);
   nats("audit gather -o later.zip --no-server-profiles --timeout 2s", { exits: 6 });
 } finally {
   await sandbox.stop();

@@ -1,4 +1,4 @@
-// Fills a sandbox with streams, for the demo, the tests and the benchmarks.
+// Fills a sandbox with streams and faults, for the demo, the tests and the benchmarks.
 import { setTimeout as sleep } from "node:timers/promises";
 import { Connection } from "../dist/lib/client/connection.js";
 import { stringifyJson } from "../dist/lib/values/json.js";
@@ -44,4 +44,10 @@ export async function withJetStream(target, work) {
   } finally {
     connection.close();
   }
+}
+
+/** Shuts one server of a sandbox down, and returns when it no longer answers. */
+export async function stopServer({ pid, monitorUrl }) {
+  process.kill(pid, "SIGINT");
+  while (await fetch(`${monitorUrl}/varz`).then(Boolean, () => false)) await sleep(50);
 }

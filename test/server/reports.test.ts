@@ -232,13 +232,9 @@ describe.concurrent("an archive", () => {
   it.skipIf(!PEER)("of natscli's has the accounts of its connections", async () => {
     const theirs = tempPath("natscli.zip");
     await ok(system.natscli(`audit gather -o ${theirs} --no-server-profiles --no-streams`));
-    const { json } = await nats(`server report connections --account APP2 -j --archive ${theirs}`);
-    expect(
-      json
-        .map(({ name }) => name)
-        .filter(Boolean)
-        .sort(),
-    ).toEqual(["loud", "quiet"]);
+    const line = "server report connections --account APP2 -j";
+    for (const { json } of [await system.nats(line), await nats(`${line} --archive ${theirs}`)])
+      expect(json.flatMap(({ name }) => name ?? []).sort()).toEqual(["leaf1", "loud", "quiet"]);
     await fails(
       nats(`server report connections --username app2 --cluster c1 --archive ${theirs}`),
       1,
