@@ -30,15 +30,16 @@ async function serve(url, directory, flags = "") {
 }
 
 /** Gives the reply's JSON or CSV, or its error as "code text". */
-async function ask({ connection }, action, body = {}, headers?) {
+async function ask({ connection }, action, body = {}, headers = {}) {
   const reply = await connection.request(
     `$INS.${action}`,
     typeof body === "string" ? body : JSON.stringify(body),
-    { headers },
+    { fields: Object.entries(headers) },
   );
-  const code = reply.header("Nats-Service-Error-Code");
-  if (code) return `${code} ${reply.header("Nats-Service-Error")}`;
-  return reply.header("Content-Type") === "text/csv" ? String(reply.data) : JSON.parse(reply.data);
+  const given = Object.fromEntries(reply.fields);
+  const code = given["Nats-Service-Error-Code"];
+  if (code) return `${code} ${given["Nats-Service-Error"]}`;
+  return given["Content-Type"] === "text/csv" ? String(reply.data) : JSON.parse(reply.data);
 }
 
 async function inFile(path, sql) {

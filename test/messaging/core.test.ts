@@ -183,7 +183,7 @@ describe.concurrent("sub", () => {
     const user = await newUser();
     const sub = await user.listening(`sub * --ignore-subject noise --count 1 ${flags}`);
     for (const subject of ["noise", "a"])
-      user.connection.publish(subject, Buffer.from([8, 7]), "r", { headers: { K: "v" } });
+      user.connection.publish(subject, Buffer.from([8, 7]), "r", { fields: [["K", "v"]] });
     expect((await ok(sub.ended)).stdout).toEqual(shown);
   });
 

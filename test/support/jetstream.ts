@@ -49,7 +49,9 @@ export async function userAt(url) {
           make(first + step),
         );
         await Promise.all(
-          batch.map(([subject, body, headers]) => connection.request(subject, body, { headers })),
+          batch.map(([subject, body, headers = {}]) =>
+            connection.request(subject, body, { fields: Object.entries(headers) }),
+          ),
         );
       }
     },

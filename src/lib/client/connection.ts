@@ -16,7 +16,7 @@ import { type Credentials, loadCredentials } from "./credentials.js";
 import type { Link } from "./dial/attempt.js";
 import { Dialler } from "./dial/dialler.js";
 import { combineFailures } from "./dial/failure.js";
-import { encodeHeaders, headerOf, type Headers, toMessage } from "./message.js";
+import { encodeHeaders, type Headers, toMessage } from "./message.js";
 import type { ConnectOptions } from "./options.js";
 import { ServerPool } from "./pool.js";
 import { PendingRequests, type Reply, RequestError } from "./requests.js";
@@ -49,8 +49,6 @@ export interface Interest {
 type Payload = string | Uint8Array;
 
 export interface RequestOptions {
-  headers?: Record<string, string>;
-  /** In place of `headers`, where a name may come twice. */
   fields?: Headers["fields"];
   /** Time that the other side needs for the job itself, on top of the timeout. */
   workTime?: number;
@@ -211,7 +209,7 @@ export class Connection {
   publish(subject: string, payload: Payload = "", reply?: string, options: RequestOptions = {}): void {
     this.closing.signal.throwIfAborted();
     this.hooks.trace?.(`>>> ${subject} ${typeof payload === "string" ? payload : `${payload.length} bytes`}`);
-    const fields = options.fields ?? Object.entries(options.headers ?? {});
+    const fields = options.fields ?? [];
     const block = fields.length > 0 ? encodeHeaders(fields) : undefined;
     const size = Buffer.byteLength(payload) + (block?.length ?? 0);
     if (size > this.maxPayload)
@@ -378,7 +376,7 @@ export class Connection {
       if (reply.status === NO_RESPONDERS)
         throw new RequestError("no-responders", `nothing answers ${request.subject}`);
       this.hooks.trace?.(`<<< ${request.subject} ${reply.data.length} bytes`);
-      request.onReply({ data: reply.data, fields: reply.fields, header: (name) => headerOf(reply, name) });
+      request.onReply(reply);
     } catch (failure) {
       request.onFailure(failure as Error);
     }

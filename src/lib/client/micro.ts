@@ -57,8 +57,8 @@ export async function askService(
   options: RequestOptions,
 ): Promise<string> {
   const reply = await connection.request(subject, body, options);
-  const error = reply.header(ERROR_HEADER);
-  if (error !== undefined) throw new ServiceError(Number(reply.header(CODE_HEADER)), error);
+  const error = headerOf(reply, ERROR_HEADER);
+  if (error !== undefined) throw new ServiceError(Number(headerOf(reply, CODE_HEADER)), error);
   return reply.data.toString();
 }
 

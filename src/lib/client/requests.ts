@@ -3,7 +3,6 @@ import type { Headers } from "./message.js";
 
 export interface Reply extends Headers {
   data: Buffer;
-  header: (name: string) => string | undefined;
 }
 
 export type RequestFailure = "no-responders" | "denied" | "timeout" | "disconnected";

@@ -146,21 +146,25 @@ export class JetStream {
   }
 }
 
-/** A reply without its envelope. An error in it is thrown. */
-export function decodeReply(data: Buffer, doing: string): JsonObject {
-  let reply: unknown;
+/** Undefined unless it is a JSON object. An error in it is thrown. */
+export function parseAnswer(data: Buffer, doing: string): JsonObject | undefined {
+  let answer: unknown;
   try {
-    reply = parseJson(data.toString());
+    answer = parseJson(data.toString());
   } catch {
-    reply = undefined;
+    return undefined;
   }
-  if (isObject(reply) && isObject(reply.error)) {
-    const { err_code: code, code: status, description } = reply.error;
-    throw new ApiError(Number(code), Number(status), `cannot ${doing}: ${String(description)}`);
-  }
-  if (!isObject(reply) || !(reply.type ?? reply.message)) {
-    const who =
-      isObject(reply) && typeof reply.stream === "string" ? `the stream ${reply.stream}` : "something else";
+  if (!isObject(answer)) return undefined;
+  if (!isObject(answer.error)) return answer;
+  const { err_code: code, code: status, description } = answer.error;
+  throw new ApiError(Number(code), Number(status), `cannot ${doing}: ${String(description)}`);
+}
+
+/** A reply without its envelope. */
+export function decodeReply(data: Buffer, doing: string): JsonObject {
+  const reply = parseAnswer(data, doing);
+  if (!reply || !(reply.type ?? reply.message)) {
+    const who = typeof reply?.stream === "string" ? `the stream ${reply.stream}` : "something else";
     throw new NatsopsError("failed", `cannot ${doing}: ${who} answered in place of JetStream`);
   }
   delete reply.type;

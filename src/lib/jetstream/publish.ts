@@ -5,8 +5,7 @@ import type { Outgoing } from "../client/message.js";
 import { RequestError } from "../client/requests.js";
 import { NatsopsError } from "../values/errors.js";
 import type { Int } from "../values/integer.js";
-import { isObject, parseJson } from "../values/json.js";
-import { ApiError, JetStream } from "./api.js";
+import { JetStream, parseAnswer } from "./api.js";
 import { streamNames } from "./lists.js";
 
 const ELECTION_POLL = 250;
@@ -23,17 +22,8 @@ export interface PubAck {
 }
 
 function readAck(data: Buffer, doing: string): PubAck {
-  let ack: unknown;
-  try {
-    ack = parseJson(data.toString());
-  } catch {
-    ack = undefined;
-  }
-  if (isObject(ack) && isObject(ack.error)) {
-    const { err_code, code, description } = ack.error;
-    throw new ApiError(Number(err_code), Number(code), `cannot ${doing}: ${String(description)}`);
-  }
-  if (isObject(ack) && typeof ack.stream === "string") return ack as unknown as PubAck;
+  const ack = parseAnswer(data, doing);
+  if (typeof ack?.stream === "string") return ack as unknown as PubAck;
   throw new NatsopsError("failed", `cannot ${doing}: something else answered in place of a stream`);
 }
 

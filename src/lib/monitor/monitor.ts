@@ -1,6 +1,7 @@
 import { promisify } from "node:util";
 import { gunzip, gunzipSync } from "node:zlib";
 import type { Connection } from "../client/connection.js";
+import { headerOf } from "../client/message.js";
 import { type Reply, RequestError } from "../client/requests.js";
 import { formatDuration } from "../values/duration.js";
 import { codeOf, NatsopsError, reasonOf } from "../values/errors.js";
@@ -46,7 +47,7 @@ export class Monitor {
       if (known) throw known;
       try {
         const reply = await this.connection.request(subject, stringifyJson(options), {
-          headers: how.compress ? { "Accept-Encoding": "gzip" } : undefined,
+          fields: how.compress ? [["Accept-Encoding", "gzip"]] : [],
           workTime: how.workTime,
           beforeGivingUp: () => this.probe(server, endpoint),
         });
@@ -103,13 +104,15 @@ function subjectOf({ id }: Server, endpoint: EndpointName): string {
   return `$SYS.REQ.SERVER.${id}.${endpoint}`;
 }
 
-export async function decodeReply({ data, header }: Reply, endpoint: string): Promise<JsonSlice> {
+export async function decodeReply({ data, ...headers }: Reply, endpoint: string): Promise<JsonSlice> {
   let reply: JsonSlice;
   let refusal: unknown;
   try {
     const limit = { maxOutputLength: MAX_REPLY_BYTES };
     const unpack = data.length < UNPACK_IN_BACKGROUND_FROM ? gunzipSync : promisify(gunzip);
-    reply = new JsonSlice(header("Content-Encoding") === "gzip" ? await unpack(data, limit) : data);
+    reply = new JsonSlice(
+      headerOf(headers, "Content-Encoding") === "gzip" ? await unpack(data, limit) : data,
+    );
     refusal = reply.get("error")?.value();
     if (!reply.get("server")) throw new Error("it does not say which server it is from");
   } catch (cause) {

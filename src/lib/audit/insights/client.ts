@@ -1,4 +1,5 @@
 import type { Connection } from "../../client/connection.js";
+import type { Headers } from "../../client/message.js";
 import { askService } from "../../client/micro.js";
 import { RequestError } from "../../client/requests.js";
 import { NatsopsError } from "../../values/errors.js";
@@ -16,7 +17,7 @@ export class InsightsClient {
   }
 
   queryCsv(sql: string, params: unknown[]): Promise<string> {
-    return this.ask(SUBJECTS.query, { sql, params }, QUERY_TIME, { Accept: "text/csv" });
+    return this.ask(SUBJECTS.query, { sql, params }, QUERY_TIME, [["Accept", "text/csv"]]);
   }
 
   /** All pages, of one and the same window. */
@@ -43,10 +44,10 @@ export class InsightsClient {
     subject: string,
     request: JsonObject,
     workTime = QUERY_TIME,
-    headers?: Record<string, string>,
+    fields?: Headers["fields"],
   ): Promise<string> {
     try {
-      return await askService(this.connection, subject, stringifyJson(request), { workTime, headers });
+      return await askService(this.connection, subject, stringifyJson(request), { workTime, fields });
     } catch (error) {
       if (!(error instanceof RequestError && error.failure === "no-responders")) throw error;
       throw new NatsopsError("not-found", "no Insights service answers in this account", {
