@@ -4,6 +4,7 @@ import { mkdirSync, readdirSync, readFileSync, writeFileSync } from "node:fs";
 import { basename, join } from "node:path";
 import { build, transform } from "esbuild";
 import { lazyRequires } from "./lazy-requires.js";
+import { rehearse } from "./rehearsal.js";
 
 /** What nearly every command loads. The other packages stay outside, and are loaded by those that need them. */
 const PACKED = [
@@ -62,12 +63,8 @@ export async function bundle(root, commandIds) {
   });
 }
 
-/** V8 keeps only what it has had to compile. So all is loaded, and one command runs as far as it can offline. */
 async function cacheCode({ BUNDLE_DIRECTORY, load, loadBundle, scripts }) {
-  const { main, program } = loadBundle("cli");
-  const muted = Object.assign(process.stderr, { write: () => true });
-  await main(["stream", "info", "S", "--json", "--no-context", "--server", "none://"], program);
-  delete muted.write;
+  await rehearse(loadBundle("cli"));
   for (const file of readdirSync(BUNDLE_DIRECTORY)) load(`./${file}`);
   for (const [path, script] of scripts) writeFileSync(path, script.createCachedData());
 }

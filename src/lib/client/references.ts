@@ -1,4 +1,3 @@
-import { execFile } from "node:child_process";
 import { promisify } from "node:util";
 import { codeOf, reasonOf, usageError } from "../values/errors.js";
 import { decodeText, readTextFile } from "../values/text-file.js";
@@ -76,6 +75,7 @@ export async function nscProfile(user: string): Promise<{ creds: string; server:
 }
 
 async function runTool(tool: string, args: string[]): Promise<string> {
+  const { execFile } = await import("node:child_process");
   try {
     return (await promisify(execFile)(tool, args)).stdout;
   } catch (error) {

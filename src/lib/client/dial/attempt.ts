@@ -1,7 +1,7 @@
 import { X509Certificate } from "node:crypto";
 import type net from "node:net";
 import type { Duplex } from "node:stream";
-import tls from "node:tls";
+import type tls from "node:tls";
 import { isWebSocket, type ServerAddress } from "../servers.js";
 import { ConnectError, explainFailure } from "./failure.js";
 import { type Greeting, offersTls, readGreeting } from "./greeting.js";
@@ -89,7 +89,8 @@ export class Attempt {
   private async startTls(socket: net.Socket): Promise<tls.TLSSocket> {
     this.line.stage = "TLS";
     const { tlsName } = this.server;
-    const secured = tls.connect({
+    const { connect } = await import("node:tls");
+    const secured = connect({
       socket,
       secureContext: await this.plan.tlsContext(),
       servername: serverNameFor(tlsName),

@@ -2,7 +2,7 @@ import { createPrivateKey, X509Certificate } from "node:crypto";
 import { readdir, readFile } from "node:fs/promises";
 import { isIP } from "node:net";
 import { delimiter, join } from "node:path";
-import tls from "node:tls";
+import type tls from "node:tls";
 import { usageError } from "../../values/errors.js";
 import type { ConnectOptions } from "../options.js";
 import { filePathOf, readLocation } from "../references.js";
@@ -85,7 +85,8 @@ export async function systemRoots(): Promise<string[]> {
     for (const file of await readdir(directory).catch(() => []))
       roots.push(...(await read(join(directory, file))));
   }
-  if (roots.length === 0 && !SSL_CERT_FILE && !SSL_CERT_DIR) roots.push(...tls.rootCertificates);
+  if (roots.length === 0 && !SSL_CERT_FILE && !SSL_CERT_DIR)
+    roots.push(...(await import("node:tls")).rootCertificates);
   if (NODE_EXTRA_CA_CERTS) roots.push(...(await read(NODE_EXTRA_CA_CERTS)));
   return roots;
 }
@@ -101,7 +102,7 @@ export async function createTlsContext(
     allowPartialTrustChain: true,
     ...more,
   };
-  return tls.createSecureContext(options);
+  return (await import("node:tls")).createSecureContext(options);
 }
 
 /** TLS has no place for an IP address as the name that a client asks for. */
