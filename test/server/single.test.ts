@@ -129,7 +129,7 @@ describe.skipIf(!OLD_SERVER)("on 2.9", () => {
 describe("server passwd", () => {
   it("makes a hash that a server takes", async () => {
     const [given, made] = await Promise.all([
-      ok(nats("server passwd -c 4", { input: "pässword 123\r\n" })),
+      ok(nats("server passwd -c 4", { input: "\r\npässword 123\r\n \r\n\r\n" })),
       ok(nats("server passwd -c 4 -g -j")),
     ]);
     expect(given.stdout).toMatch(/^\$2a\$04\$\S{53}\n$/);
@@ -140,6 +140,12 @@ describe("server passwd", () => {
     const { address } = await startServer({ authorization: { users } });
     await ok(nats(["-s", address, "--user", "a", "--password", "pässword 123", "rtt", "1"]));
     await ok(nats(`-s b:${made.json.password}@${address} rtt 1`));
+  });
+
+  it("does not hash a second line, or a space at an end, unnoticed", async () => {
+    await fails(nats("server passwd", { input: "user alice\npassword 123\n" }), 2, "more than one line");
+    const { stderr } = await ok(nats("server passwd -c 4", { input: "password 123 \n" }));
+    expect(stderr).toContain("begins or ends with a space");
   });
 
   it.each([

@@ -6,8 +6,15 @@ import { openStdin } from "../../lib/cli/stdin.js";
 import { usageError } from "../../lib/values/errors.js";
 import { readText } from "../../lib/values/text-file.js";
 
+async function pipedPassword(): Promise<string> {
+  const text = await readText(openStdin, "the password from", "stdin");
+  const [password = "", ...others] = text.split("\n").filter((line) => line.trim() !== "");
+  if (others.length > 0) throw usageError("stdin has more than one line", "Give it the password alone.");
+  return password;
+}
+
 async function readPassword(): Promise<string> {
-  if (!canAsk()) return (await readText(openStdin, "the password from", "stdin")).replace(/\r?\n$/, "");
+  if (!canAsk()) return pipedPassword();
   const password = await askSecret("Password", "--pass");
   if (password !== (await askSecret("The same again", "--pass")))
     throw usageError("the two passwords differ");
@@ -45,10 +52,10 @@ export default class ServerPasswd extends NatsCommand {
     if (flags.pass && flags.generate) throw usageError("--pass cannot go with --generate");
     const { hashPassword, newPassword } = await import("../../lib/server/password.js");
     const generated = flags.generate ? newPassword() : undefined;
-    const hash = await hashPassword(
-      generated ?? (flags.pass || process.env.PASSWORD || (await readPassword())),
-      flags.cost,
-    );
+    const password = generated ?? (flags.pass || process.env.PASSWORD || (await readPassword()));
+    const hash = await hashPassword(password, flags.cost);
+    if (password !== password.trim())
+      this.output.warn("the password begins or ends with a space, which is part of it");
     if (flags.json) await this.output.json({ password: generated, hash });
     else
       await this.output.eachLine(
