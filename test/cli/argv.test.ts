@@ -65,6 +65,8 @@ it.each([
   ["gather", 'nats has no command "gather"', 'Did you mean "nats audit gather"?'],
   ["audit gather --redcat", "nats audit gather has no flag --redcat", "Did you mean --redact?"],
   ["--pasword hunter2 rtt", "nats has no flag --pasword", "Did you mean --password?"],
+  ["audit\u00a0info", 'nats has no command "audit\u00a0info"', expect.stringContaining("no-break")],
+  ["rtt --server\u00a0a", "nats rtt has no flag --server\u00a0a", expect.stringContaining("no-break")],
   ["rtt --server", "--server needs a value", undefined],
   ["rtt --server --json", "--server needs a value", "If the value starts with --, write --server=VALUE."],
   ["rtt --json=maybe", "--json is a switch: it takes no value but true or false", undefined],

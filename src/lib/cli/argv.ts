@@ -136,11 +136,18 @@ function spellingsOf({ name, aliases = [], char }: FlagSyntax): string[] {
   return [...[name, ...aliases].map((long) => `--${long}`), ...(char ? [`-${char}`] : [])];
 }
 
+/** A line copied from a web page can look right, and still be one word. */
+function oddSpaceHint(word: string): string | undefined {
+  return /[^\S\t-\r ]/.test(word)
+    ? "It has a no-break or other special space. Type the spaces again."
+    : undefined;
+}
+
 function unknownFlagError(typed: string, flags: FlagSyntax[], node: SyntaxNode): NatsopsError {
   const names = flags.flatMap((flag) => (isNegatable(flag) ? [flag.name, `no-${flag.name}`] : [flag.name]));
   const likely = typed.startsWith("--") && closest(typed.slice(2), names);
   const hint = likely ? `Did you mean --${likely}?` : `See the flags with: ${commandLineOf(node)} --help`;
-  return usageError(`${commandLineOf(node)} has no flag ${typed}`, hint);
+  return usageError(`${commandLineOf(node)} has no flag ${typed}`, oddSpaceHint(typed) ?? hint);
 }
 
 function unknownCommand(node: SyntaxNode, word: string): NatsopsError {
@@ -151,5 +158,5 @@ function unknownCommand(node: SyntaxNode, word: string): NatsopsError {
   const hint = likely
     ? `Did you mean "${commandLineOf(likely)}"?`
     : `See the commands with: ${commandLineOf(node)} --help`;
-  return usageError(`${commandLineOf(node)} has no command "${word}"`, hint);
+  return usageError(`${commandLineOf(node)} has no command "${word}"`, oddSpaceHint(word) ?? hint);
 }
