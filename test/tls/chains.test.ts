@@ -215,7 +215,7 @@ describe.skipIf(!hasOpenssl).concurrent("the text", () => {
     );
     expect(stdout).toContain(`fingerprint: ${theirs.stdout.replace(/.*=|:/g, "").toLowerCase()}`);
     expect(stdout).toMatch(
-      /Key: RSA 2048.*Protocol: TLSv1.3\n# Cipher suite: TLS_\w+\n# Key exchange: (X25519|secp\d+r1)/s,
+      /Key: RSA 2048.*Protocol: TLSv1.3\n# Cipher suite: TLS_\w+\n# Key exchange: (X25519(MLKEM768)?|secp\d+r1)\n/s,
     );
   });
 

@@ -9,6 +9,7 @@ import { type Greeting, offersTls, readGreeting } from "../client/dial/greeting.
 import { Line } from "../client/dial/line.js";
 import { serverNameFor } from "../client/dial/trust.js";
 import { isWebSocket, type ServerAddress, urlOf } from "../client/servers.js";
+import { postQuantumGroup } from "./key-share.js";
 import type { HandshakeReport } from "./report.js";
 import { type Route, within } from "./route.js";
 
@@ -16,6 +17,7 @@ import { type Route, within } from "./route.js";
 const [GREETING_SHARE, OBJECTION_SHARE] = [0.05, 0.05];
 /** Route and gateway ports hang up after two seconds without a handshake. */
 const MAX_GREETING_WAIT = 500;
+const MAX_HELLO = 4096;
 const TLS_RECORDS = [0x15, 0x16];
 const [GREETING_START, ERROR_START] = Buffer.from("I-");
 
@@ -85,6 +87,8 @@ class Probe {
   wasEnded = false;
   /** What the server said in plaintext in place of a handshake, as when it is full. */
   complaint: Error | undefined;
+  /** The first bytes of the server's side of the handshake. */
+  private opening = Buffer.alloc(0);
 
   constructor(
     private readonly line: Line,
@@ -125,7 +129,10 @@ class Probe {
     const secured = early ?? this.sayHello(carrier);
     socket
       .once("data", (chunk) => this.noteComplaint(chunk))
-      .on("data", (chunk) => carrier.push(chunk) || socket.pause())
+      .on("data", (chunk) => {
+        if (this.opening.length < MAX_HELLO) this.opening = Buffer.concat([this.opening, chunk]);
+        if (!carrier.push(chunk)) socket.pause();
+      })
       .on("close", () => carrier.push(null))
       .resume();
     await this.finishHandshake(secured);
@@ -159,7 +166,7 @@ class Probe {
       seen.handshake = {
         protocol: secured.getProtocol(),
         cipher_suite: null,
-        key_exchange: name ?? (type ? `${type} ${String(size)}` : null),
+        key_exchange: postQuantumGroup(this.opening) ?? name ?? (type ? `${type} ${String(size)}` : null),
         tls_first: !seen.greeting,
       };
     });
