@@ -39,9 +39,13 @@ async function portOf(server) {
 }
 
 /** Plays a server that nats-server refuses to be: one with a bad staple, or an old protocol. */
-export function brokenServer({ cert_file, key_file }, { staple, ...options }: Record<string, unknown> = {}) {
+export function brokenServer(
+  { cert_file, key_file },
+  { staple, hangsUp, ...options }: Record<string, unknown> = {},
+) {
   const secure = tls.createServer({ cert: readFileSync(cert_file), key: readFileSync(key_file), ...options });
   secure.on("OCSPRequest", (_certificate, _issuer, answer) => answer(null, staple));
+  if (hangsUp) secure.on("keylog", (_line, socket) => socket.destroy());
   secure.on("secureConnection", (socket) => socket.on("error", () => undefined).resume());
   return portOf(
     net.createServer((socket) => {

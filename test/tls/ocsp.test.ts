@@ -45,12 +45,6 @@ describe.skipIf(!hasOpenssl)("OCSP", () => {
 
     ["with a bad signature", () => respond({ flags: "-badsig" }), "invalid", /its signature/],
     [
-      "about another certificate",
-      async () => ocspResponse(await leaf(issuer)),
-      "invalid",
-      /another certificate/,
-    ],
-    [
       "about the same serial from a namesake of the issuer",
       async () =>
         ocspResponse(
@@ -69,7 +63,6 @@ describe.skipIf(!hasOpenssl)("OCSP", () => {
       /expired/,
     ],
     ["that is a refusal", () => Buffer.from("30030a0103", "hex"), "invalid", /tryLater/],
-    ["that is no response", () => Buffer.from("<html>"), "invalid", /cannot be read/],
   ])("a staple %s", async (_name, make, status = "good", message = undefined) => {
     // The issuer is not where a client that goes by position would look for it.
     const port = await brokenServer(tlsBlock(certificate, [root, issuer]), { staple: await make() });
@@ -162,6 +155,19 @@ describe.skipIf(!hasOpenssl)("OCSP", () => {
       expect(
         (await verdict(port, root, ["ocsp_invalid"], `--ocsp-url ${url}`)).problems[0].message,
       ).toContain("nonce");
+    });
+
+    // Not among the staples: from 3.6 on, OpenSSL will not send these for the server that we play.
+    it.concurrent.each([
+      ["about another certificate", async () => ocspResponse(await leaf(issuer)), "another certificate"],
+      ["that is no response", () => Buffer.from("<html>"), "cannot be read"],
+    ])("refuses an answer %s", async (_name, answer, message) => {
+      const [{ url }, { port }] = await Promise.all([
+        responder(answer),
+        startServer({ tls: tlsBlock(certificate) }),
+      ]);
+      const { problems } = await verdict(port, root, ["ocsp_invalid"], `--ocsp-url ${url}`);
+      expect(problems[0].message).toContain(message);
     });
 
     it.concurrent.each([

@@ -10,7 +10,7 @@ import { tempFile } from "../support/files.js";
 import { greeting, listen } from "../support/listeners.js";
 import { authority, leaf, ocspResponse, tlsBlock } from "../support/openssl.js";
 import { freePort, startServer } from "../support/servers.js";
-import { accountTls, responder, verdict } from "../support/tls.js";
+import { accountTls, brokenServer, responder, verdict } from "../support/tls.js";
 import { hasOpenssl, OLD_SERVER } from "../support/tools.js";
 
 const local = (port) => `127.0.0.1:${port}`;
@@ -134,6 +134,11 @@ describe.skipIf(!hasOpenssl)("the probe", () => {
       await verdict(port, root, ["client_certificate_rejected"], `${presenting(foreign)} --timeout 1h`);
       await fails(accountTls(port, root, `${presenting(lapsed)} --timeout 1h`), 7, "which expired at");
     });
+  });
+
+  it("does not blame our certificate for a server that checks none and hangs up", async () => {
+    const port = await brokenServer(block, { hangsUp: true, maxVersion: "TLSv1.2" });
+    expect((await verdict(port, root, ["handshake_failed"])).chains[0].verified).toBe(true);
   });
 
   it("waits for a server that asks a slow responder about our certificate", async () => {

@@ -1,3 +1,4 @@
+import { isAboutClientCertificate } from "../client/dial/failure.js";
 import { urlOf } from "../client/servers.js";
 import { formatTime } from "../values/time.js";
 import { reportCertificate } from "./certificate-report.js";
@@ -100,15 +101,17 @@ function issuerOf(
 }
 
 function* handshakeProblems(
-  { isPlaintext, failure, certificates }: Observation,
+  { isPlaintext, failure, certificates, greeting }: Observation,
   ours: CertificateReport | null,
 ): Generator<Problem> {
   if (isPlaintext) yield problem("no_tls", "the server does not offer TLS");
   if (!failure) return;
   const { stage, reason } = failure.error;
+  // A server may hang up on our certificate without a word, but not one that says it does not check them.
+  const mayCheckOurs = !greeting || greeting.tls_verify === true || isAboutClientCertificate(failure.error);
   if (!failure.isAnswer) yield problem("unreachable", `${stage} failed: ${reason}`);
-  // Once it has shown its own certificate, ours is all that a server has left to object to.
-  else if (certificates.length === 0) yield problem("handshake_failed", `the handshake failed: ${reason}`);
+  else if (certificates.length === 0 || !mayCheckOurs)
+    yield problem("handshake_failed", `the handshake failed: ${reason}`);
   else if (!ours) yield problem("client_certificate_required", "the server requires a client certificate");
   else {
     const lapse = ours.expiry === "expired" ? `, which expired at ${ours.not_after}` : "";

@@ -50,6 +50,9 @@ export function explainFailure(server: ServerAddress, stage: Stage, error: unkno
       : "It may not be TLS-first: try --no-tlsfirst.";
     return new ConnectError(server, "TLS", "the server answered in plaintext", hint);
   }
+  // From 3.6 on, OpenSSL reads a staple during the handshake, and reports only the fault in its encoding.
+  if (code.startsWith("ERR_SSL_") && reasonOf(error).includes("asn1 encoding routines"))
+    return new ConnectError(server, "TLS", "the server's certificate or OCSP staple cannot be read");
   if (code.startsWith("ERR_SSL_")) {
     return new ConnectError(server, "TLS", code.slice("ERR_SSL_".length).toLowerCase().replaceAll("_", " "));
   }
@@ -65,6 +68,11 @@ export function lostAlert(
   if (!/^(ECONNRESET|EPIPE)$/.test(codeOf(error) ?? "")) return undefined;
   const [reason, hint] = hadCertificate ? BAD_CLIENT_CERTIFICATE : NO_CLIENT_CERTIFICATE;
   return new ConnectError(server, "TLS", reason, hint);
+}
+
+/** Whether the server said that our certificate, or the lack of one, is what it objects to. */
+export function isAboutClientCertificate({ hint }: ConnectError): boolean {
+  return hint === CLIENT_CERTIFICATE_HINT;
 }
 
 /** One error for several servers that all failed. */
