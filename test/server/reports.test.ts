@@ -170,7 +170,8 @@ describe.concurrent("as text", () => {
     ["ping --id --graph", /^N\w{55} \w+ +rtt=[^]*5 replies[^]*█/],
     ["info", /^Server n1[^]*Clusters: c2/],
     ["account info APP1", /Imports[^]*\$JS\.API\.>/],
-    ["report accounts --sort conns -R", /3 accounts[^]*│ APP2 +│ 4 /],
+    // The clients of the other cases count as the global account's until they have logged in.
+    ["report accounts --sort conns -R", /^[34] accounts[^]*│ APP2 +│ 4 /],
     ["report connections --top 2", /Top 2 of \d+ connections[^]*By server/],
     ["report cpu", /n4 [█░]{30} [\d.]+%/],
     ["report jetstream", /│ n\d\* [^]*Meta group: 4 peers[^]*leader/],
