@@ -131,7 +131,7 @@ describe.concurrent("a file", () => {
 
 describe.concurrent("before anything is sent", () => {
   it.each([
-    ["stream add S --subjects s", /no terminal to ask on for --storage, .*\n.*--defaults/],
+    ["stream add S --subjects s", /stdin is no terminal to ask on for --storage, .*\n.*--defaults/],
     ["stream add S --defaults", /needs --subjects/],
     ["stream add a.b --defaults --subjects s", /not a valid name/],
     ["stream add S --defaults --subjects a..b", /--subjects: "a..b" is not a subject/],

@@ -26,6 +26,16 @@ async function lifeOfStream(user, flags, owner, { backup = true } = {}) {
 
 const login = (name, more = {}) => [{ user: name, password: name, ...more }];
 
+it("a user of the system account is told why it has no JetStream", async () => {
+  const { systemUrl } = await sandbox();
+  for (const line of ["stream ls", "stream add S --subjects s --defaults", "kv ls", "export", "sub a --all"])
+    await fails(
+      nats(`${line} -s ${systemUrl}`),
+      4,
+      /not enabled for account\n.*The system account never has/,
+    );
+});
+
 describe("JetStream is reached", () => {
   it("through a domain", async () => {
     const { url, servers } = await sandbox({ leafs: 1 });

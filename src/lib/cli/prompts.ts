@@ -8,6 +8,13 @@ export function canAsk(): boolean {
   return stdinKind() === "terminal" && process.stderr.isTTY;
 }
 
+/** For when `canAsk` is false. The user may well sit at a terminal, so it says what stands in the way. */
+export function whyNotAsk(): string {
+  const kind = stdinKind();
+  if (kind === "withheld") return "a batch cannot ask";
+  return `${kind === "pipe" ? "stdin" : "stderr"} is no terminal to ask on`;
+}
+
 /** Asks on stderr, so that stdout stays a result. Without a terminal it names what to pass instead. */
 async function ask<T>(
   refusal: NatsopsError,
@@ -26,14 +33,14 @@ async function ask<T>(
 /** Returns only if the user agrees to `action`, such as `delete context "prod"`, or gave `--force`. */
 export async function confirm(action: string, force: boolean): Promise<void> {
   if (force) return;
-  const refusal = usageError(`will not ${action} without --force, as there is no terminal to ask on`);
+  const refusal = usageError(`will not ${action} without --force, as ${whyNotAsk()}`);
   const message = escapeLine(`Really ${action}?`);
   const agreed = await ask(refusal, (inquirer, io) => inquirer.confirm({ message, default: false }, io));
   if (!agreed) throw new NatsopsError("failed", "cancelled");
 }
 
 function needed(what: string): NatsopsError {
-  return usageError(`${what} is needed, as there is no terminal to ask on`);
+  return usageError(`${what} is needed, as ${whyNotAsk()}`);
 }
 
 /** Offers a list in place of the missing argument `argument`. */

@@ -34,7 +34,11 @@ export class ApiError extends NatsopsError {
     message: string,
   ) {
     const isAbsent = status === 404 || code === API_ERROR.notForAccount || code === API_ERROR.notEnabled;
-    super(isAbsent ? "not-found" : "failed", message);
+    const hint =
+      code === API_ERROR.notForAccount
+        ? "Connect as a user of an account that has JetStream. The system account never has."
+        : undefined;
+    super(isAbsent ? "not-found" : "failed", message, { hint });
   }
 }
 

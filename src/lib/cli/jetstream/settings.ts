@@ -5,7 +5,7 @@ import { ALWAYS, flagsOf, type Schema } from "../../jetstream/config/setting.js"
 import type { ValueType } from "../../jetstream/config/value-types.js";
 import { about, usageError } from "../../values/errors.js";
 import type { JsonObject } from "../../values/json.js";
-import { askText, askYesOrNo, canAsk, choose } from "../prompts.js";
+import { askText, askYesOrNo, canAsk, choose, whyNotAsk } from "../prompts.js";
 
 export type FlagSet = Record<string, Interfaces.Flag<unknown>>;
 
@@ -85,7 +85,7 @@ export async function fillGaps(
   }
   if (lacking.length > 0)
     throw usageError(
-      `there is no terminal to ask on for ${lacking.join(", ")}`,
+      `${whyNotAsk()} for ${lacking.join(", ")}`,
       "Give them, or take the usual values with --defaults.",
     );
 }
