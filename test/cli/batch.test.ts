@@ -79,6 +79,18 @@ describe("reading", () => {
     ]);
   });
 
+  it.each([">", ">>", "2>", "<", "|", "&&", ";"])(
+    "takes %s only in quotes, or inside a word",
+    async (sign) => {
+      const refusal = `"${sign}" needs a shell, and a batch has none`;
+      expect(await commandsIn(`sub a ${sign} f\nsub a ${sign}f\nsub '${sign}' a.${sign} # ${sign}`)).toEqual([
+        [1, refusal],
+        [2, refusal],
+        [3, ["sub", sign, `a.${sign}`]],
+      ]);
+    },
+  );
+
   it("takes a command of almost 4 MiB, and no longer one", async () => {
     const [[, words]] = await commandsIn(`pub a "${'\\"b'.repeat(1_300_000)}"`);
     expect(words[2]).toHaveLength(2_600_000);
@@ -112,7 +124,7 @@ describe.concurrent("nats batch", () => {
     ["stream info NONE", 4, /line 3: stream .*NONE/],
     ["stream inof S", 2, /line 3: nats stream has no command "inof"\nDid you mean/],
     ["pub S.a 'open", 2, /line 3: a quote is not closed/],
-    ["stream rm S", 2, /line 3: will not delete .* without --force/],
+    ["stream rm S", 2, /line 3: will not delete .* without --force, as a batch cannot ask/],
     ["kv put B key", 2, /line 3: cannot read stdin: a command in a batch has none/],
     ["pub S.a --force-stdin", 2, /line 3: cannot read stdin/],
     ["stream edit S -i", 2, /line 3: a batch cannot start an editor/],

@@ -4,16 +4,19 @@ import { usageError } from "./errors.js";
 const PIECE =
   /(?<gap>[ \t\r\n]+)|"(?<double>[^"\\]*(?:\\.[^"\\]*)*)"|'(?<single>[^']*)'|\\(?<escaped>.)|\{\{[^{}]*\}\}|[^ \t\r\n"'\\{]+|\{/gsy;
 const SHELL = /(^|[/\\])((a|ba|da|k|z|c|tc|fi)?sh|cmd|pwsh|powershell)(\.exe)?$/i;
+const OPERATOR = /^(?:\d?[<>]+|[|&;]+)/;
 
 /** Splits as a shell would, but nothing is expanded, and a `{{ placeholder }}` stays whole. */
-function splitWords(line: string, hasComments = false): string[] {
+function splitWords(line: string, isScript = false): string[] {
   const words: string[] = [];
   let [word, end]: [string | undefined, number] = [undefined, 0];
   for (const { 0: piece, groups: { gap, double, single, escaped } = {} } of line.matchAll(PIECE)) {
-    if (hasComments && word === undefined && piece.startsWith("#")) {
+    const beginsScriptWord = isScript && word === undefined;
+    if (beginsScriptWord && piece.startsWith("#")) {
       if (line.includes("\n", end)) throw usageError("a comment cannot go on in the next line");
       return words;
     }
+    if (beginsScriptWord) refuseOperator(piece);
     end += piece.length;
     if (escaped === "\n") continue;
     if (gap && word !== undefined) words.push(word);
@@ -22,6 +25,16 @@ function splitWords(line: string, hasComments = false): string[] {
   }
   if (end < line.length) throw usageError("a quote is not closed");
   return word === undefined ? words : [...words, word];
+}
+
+/** Taken as a word, the `>` of `sub a > file` would subscribe to everything. */
+function refuseOperator(piece: string): void {
+  const [operator] = OPERATOR.exec(piece) ?? [];
+  if (operator)
+    throw usageError(
+      `"${operator.slice(0, 3)}" needs a shell, and a batch has none`,
+      "If it is part of an argument, put that in quotes.",
+    );
 }
 
 /** The words of a line, up to a `#` that begins one. */
