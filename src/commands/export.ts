@@ -25,7 +25,7 @@ export default class Export extends NatsCommand {
   ];
   static override flags = {
     output: parsedFlag(
-      "Write to this file, in place of stdout",
+      "Write to this file, in place of stdout; as JSON if its name ends in .json",
       "FILE",
       (path) => (path === "-" ? undefined : path),
       "o",
@@ -40,7 +40,8 @@ export default class Export extends NatsCommand {
     const { document, gaps, warnings } = await exportAccount(new JetStream(await this.connect()));
     // Whoever pruned by an incomplete file would delete what it lacks, so plan and apply refuse one.
     const marked = gaps.length > 0 ? { [INCOMPLETE_KEY]: gaps, ...document } : document;
-    const text = json ? `${escapeJson(stringifyJson(marked, 2))}\n` : toYaml(marked);
+    const isJson = json || path?.toLowerCase().endsWith(".json");
+    const text = isJson ? `${escapeJson(stringifyJson(marked, 2))}\n` : toYaml(marked);
 
     if (path === undefined) await this.output.write(text);
     for (const warning of [...warnings, ...gaps]) this.output.warn(warning);

@@ -85,6 +85,12 @@ describe.concurrent("export", () => {
       expect(await other.config(name)).toEqual(await user.config(name));
   });
 
+  it("writes JSON to a file that is named so", async () => {
+    const [user, path] = [await newUser(), tempFile("state.json", "")];
+    await ok(user.nats(`export --output ${path} -f`));
+    expect(JSON.parse(readFileSync(path, "utf8"))).toEqual({ streams: [], kv: [], objects: [] });
+  });
+
   it("replaces a file only with consent", async () => {
     const [user, path] = [await newUser(), tempFile("state.yaml", "mine")];
     await fails(user.nats(`export --output ${path}`), 2, "without --force");
