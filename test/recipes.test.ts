@@ -72,7 +72,8 @@ describe.concurrent("on one server", () => {
   });
 
   it("the bench keeps a baseline, and trips below it", async () => {
-    const gate = job("Bench regression", { NATS_URL: shared.servers[0].url("APP2") });
+    const user = await userAt(shared.servers[0].url("APP2"));
+    const gate = job("Bench regression", { NATS_URL: user.url });
     await ok(gate.run());
     const first = JSON.parse(gate.read("baseline.json"));
     expect(first.msgs).toBe(50_000);
@@ -89,6 +90,7 @@ describe.concurrent("on one server", () => {
     gate.write("baseline.json", scaled(1e4));
     await trips(gate.run(), "baseline");
     expect(gate.read("baseline.json")).toBe(scaled(1e4));
+    expect((await user.api("STREAM.NAMES")).total).toBe(0);
   });
 
   it("tests in a sandbox find their streams filled, and set the exit code", async () => {
