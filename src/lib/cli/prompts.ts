@@ -4,23 +4,25 @@ import { stdinKind } from "./stdin.js";
 
 type Inquirer = typeof import("@inquirer/prompts");
 
-export function canAsk(): boolean {
-  return stdinKind() === "terminal" && process.stderr.isTTY;
-}
-
-/** For when `canAsk` is false. The user may well sit at a terminal, so it says what stands in the way. */
-export function whyNotAsk(): string {
+/** What stands in the way of a prompt, if anything. The user may well sit at a terminal all the same. */
+export function whyNotAsk(): string | undefined {
   const kind = stdinKind();
   if (kind === "withheld") return "a batch cannot ask";
-  return `${kind === "pipe" ? "stdin" : "stderr"} is no terminal to ask on`;
+  if (kind === "pipe") return "stdin is no terminal to ask on";
+  return process.stderr.isTTY ? undefined : "stderr is no terminal to ask on";
+}
+
+export function canAsk(): boolean {
+  return whyNotAsk() === undefined;
 }
 
 /** Asks on stderr, so that stdout stays a result. Without a terminal it names what to pass instead. */
 async function ask<T>(
-  refusal: NatsopsError,
+  refusal: string,
   prompt: (inquirer: Inquirer, io: { output: NodeJS.WriteStream }) => Promise<T>,
 ): Promise<T> {
-  if (!canAsk()) throw refusal;
+  const obstacle = whyNotAsk();
+  if (obstacle) throw usageError(`${refusal}, as ${obstacle}`);
   try {
     return await prompt(await import("@inquirer/prompts"), { output: process.stderr });
   } catch (error) {
@@ -33,14 +35,14 @@ async function ask<T>(
 /** Returns only if the user agrees to `action`, such as `delete context "prod"`, or gave `--force`. */
 export async function confirm(action: string, force: boolean): Promise<void> {
   if (force) return;
-  const refusal = usageError(`will not ${action} without --force, as ${whyNotAsk()}`);
+  const refusal = `will not ${action} without --force`;
   const message = escapeLine(`Really ${action}?`);
   const agreed = await ask(refusal, (inquirer, io) => inquirer.confirm({ message, default: false }, io));
   if (!agreed) throw new NatsopsError("failed", "cancelled");
 }
 
-function needed(what: string): NatsopsError {
-  return usageError(`${what} is needed, as ${whyNotAsk()}`);
+function needed(what: string): string {
+  return `${what} is needed`;
 }
 
 /** Offers a list in place of the missing argument `argument`. */

@@ -5,7 +5,7 @@ import { ALWAYS, flagsOf, type Schema } from "../../jetstream/config/setting.js"
 import type { ValueType } from "../../jetstream/config/value-types.js";
 import { about, usageError } from "../../values/errors.js";
 import type { JsonObject } from "../../values/json.js";
-import { askText, askYesOrNo, canAsk, choose, whyNotAsk } from "../prompts.js";
+import { askText, askYesOrNo, choose, whyNotAsk } from "../prompts.js";
 
 export type FlagSet = Record<string, Interfaces.Flag<unknown>>;
 
@@ -66,12 +66,13 @@ export async function fillGaps(
   useDefaults: boolean,
   suggestions: Record<string, string> = {},
 ): Promise<void> {
+  const obstacle = whyNotAsk();
   const lacking: string[] = [];
   for (const { name, help, type, ask, setting } of flagsOf(draft.schema)) {
     const usual = typeof ask === "function" ? ask(draft) : ask;
     if (usual === undefined || draft.decided.has(setting.key)) continue;
     const suggestion = suggestions[name] ?? usual;
-    const isAsked = !useDefaults && canAsk();
+    const isAsked = !useDefaults && !obstacle;
     const answer = isAsked
       ? await askFor(`${setting.label}: ${help} (--${name})`, type, suggestion)
       : suggestion;
@@ -83,9 +84,9 @@ export async function fillGaps(
     if (answer === suggestion)
       for (const key of draft.demanded) if (!demanded.has(key)) draft.demanded.delete(key);
   }
-  if (lacking.length > 0)
+  if (obstacle && lacking.length > 0)
     throw usageError(
-      `${whyNotAsk()} for ${lacking.join(", ")}`,
+      `${obstacle} for ${lacking.join(", ")}`,
       "Give them, or take the usual values with --defaults.",
     );
 }
